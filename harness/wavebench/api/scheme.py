@@ -1,0 +1,169 @@
+"""The scheme, which is the frame loop; the recipe that it runs; and the jobs that it is given."""
+
+import zlib
+from abc import abstractmethod
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from wavebench.api.motion import Motion
+from wavebench.api.packets import Packet, PacketWriter
+from wavebench.api.stage import Stage
+from wavebench.api.stages import EntropyCoder, Estimator, Inverter, Predictor, Transform
+from wavebench.errors import StreamError
+from wavebench.video.frames import Array, Clip, Format, Frame
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A scheme and its stages, with every parameter settled.
+
+    Reading a stage that the recipe lacks is an error: ask ``"estimator" in recipe`` first.
+    """
+
+    stages: Mapping[str, Stage]
+
+    def __contains__(self, kind: str) -> bool:
+        return kind in self.stages
+
+    def _get(self, kind: str) -> Any:
+        return self.stages[kind]
+
+    @property
+    def scheme(self) -> "Scheme":
+        return self._get("scheme")
+
+    @property
+    def transform(self) -> Transform:
+        return self._get("transform")
+
+    @property
+    def estimator(self) -> Estimator:
+        return self._get("estimator")
+
+    @property
+    def predictor(self) -> Predictor:
+        return self._get("predictor")
+
+    @property
+    def inverter(self) -> Inverter:
+        return self._get("inverter")
+
+    @property
+    def entropy_coder(self) -> EntropyCoder:
+        return self._get("entropy_coder")
+
+    def to_dict(self) -> dict[str, dict[str, Any]]:
+        """Return the recipe as a suite would spell it out in full."""
+        return {
+            kind: {"name": stage.name, **stage.model_dump(mode="json")}
+            for kind, stage in self.stages.items()
+        }
+
+
+def frame_checksum(frame: Frame) -> int:
+    """Return the CRC-32 of a frame's samples."""
+    checksum = 0
+    for plane in frame:
+        checksum = zlib.crc32(np.ascontiguousarray(plane).data, checksum)
+    return checksum
+
+
+@dataclass
+class EncodeJob:
+    """What a scheme gets to encode, and where it puts the outcome."""
+
+    clip: Clip
+    recipe: Recipe
+    budget: int | None
+    """Counted bytes for all packets: the stream's header is paid for. None if the scheme needs no
+    budget. Raise `BudgetError`, with the least budget that works, if it is too small."""
+    out: PacketWriter
+    checksums: dict[int, int] = field(default_factory=dict)
+    diagnostics: dict[str, float] = field(default_factory=dict)
+    _samples: dict[str, int] = field(default_factory=dict)
+
+    def reconstructed(self, index: int, frame: Frame) -> None:
+        """State what a closed loop made of a frame. A decoder that differs fails the point."""
+        self.checksums[index] = frame_checksum(frame)
+
+    def average(self, name: str, value: float) -> None:
+        """Add a sample to a diagnostic that is reported as a mean."""
+        count = self._samples[name] = self._samples.get(name, 0) + 1
+        mean = self.diagnostics.get(name, 0.0)
+        self.diagnostics[name] = mean + (float(value) - mean) / count
+
+    def count(self, name: str, amount: int = 1) -> None:
+        """Add to a diagnostic that is reported as a total."""
+        self.diagnostics[name] = self.diagnostics.get(name, 0) + amount
+
+    def restart(self) -> None:
+        """Forget all packets and diagnostics, before another pass over the clip."""
+        self.out = PacketWriter(self.out.uncounted)
+        self.checksums, self.diagnostics, self._samples = {}, {}, {}
+
+
+@dataclass(frozen=True)
+class Trace:
+    """How a decoder predicted a frame, for ``wavebench inspect``."""
+
+    frame: int
+    prediction: Array
+    """The luma plane."""
+    motions: Sequence[Motion] = ()
+
+
+@dataclass(frozen=True)
+class DecodeJob:
+    """What a scheme gets to decode. Only what `Scheme.scalability` offers is ever asked for."""
+
+    format: Format
+    """As coded, whatever ``reduce`` and ``fps_divisor`` are."""
+    frames: int
+    recipe: Recipe
+    packets: Callable[[], Iterator[Packet]]
+    """Returns an iterator from the first packet on."""
+    reduce: int = 0
+    """Halve width and height this many times, rounding up."""
+    fps_divisor: int = 1
+    """Yield only frames 0, ``fps_divisor``, 2 * ``fps_divisor`` and so on."""
+    budget: int | None = None
+    """Use only this many bytes of packets, as if the rest had been cut away."""
+    trace: Callable[[Trace], None] | None = None
+    """If set, call it for each predicted frame, before that frame is yielded."""
+
+
+def next_packet(packets: Iterator[Packet], frame: int) -> Packet:
+    """Return the next packet, which must exist and belong to ``frame``."""
+    packet = next(packets, None)
+    if packet is None or packet.frame != frame:
+        raise StreamError(f"the packet of frame {frame} is missing")
+    return packet
+
+
+class Scheme(Stage):
+    """The frame loop that drives the other stages, or an outside encoder in their place."""
+
+    kind = "scheme"
+    slots: ClassVar[Mapping[str, str | None]] = {}
+    """The kinds of stage that it takes, each with the name of its default. None: may be absent."""
+    keeps_budget: ClassVar[bool] = True
+    """False for an outside encoder, which can only come near a budget."""
+
+    def needs_budget(self) -> bool:
+        """Return False if the parameters set the quality themselves, as a fixed QP does."""
+        return True
+
+    def scalability(self, recipe: Recipe) -> Collection[str]:
+        """Return which of ``reduce``, ``fps_divisor`` and ``budget`` a `DecodeJob` may set."""
+        return ()
+
+    @abstractmethod
+    def encode(self, job: EncodeJob) -> None:
+        """Write the packets of ``job.clip`` to ``job.out``."""
+
+    @abstractmethod
+    def decode(self, job: DecodeJob) -> Iterator[Frame]:
+        """Yield the frames in display order, from the packets alone."""

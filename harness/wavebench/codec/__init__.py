@@ -1,0 +1,24 @@
+"""From a recipe to stages to a .wvb stream, and back."""
+
+from wavebench.codec.decoder import Decoded, decode, stream_recipe
+from wavebench.codec.encoder import Encoded, encode
+from wavebench.codec.rates import Rate, bpp, kbps
+from wavebench.codec.recipes import SLOTS, RecipeError, build_stage, resolve
+from wavebench.codec.stream import Stream, parse
+
+__all__ = [
+    "SLOTS",
+    "Decoded",
+    "Encoded",
+    "Rate",
+    "RecipeError",
+    "Stream",
+    "bpp",
+    "build_stage",
+    "decode",
+    "encode",
+    "kbps",
+    "parse",
+    "resolve",
+    "stream_recipe",
+]

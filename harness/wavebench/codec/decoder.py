@@ -1,0 +1,114 @@
+"""Decodes a stream from its bytes alone."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from wavebench.api import DecodeJob, Format, Frame, Recipe, Trace
+from wavebench.api.clock import Stopwatch
+from wavebench.api.scheme import frame_checksum
+from wavebench.codec.encoder import require_available
+from wavebench.codec.rates import Rate
+from wavebench.codec.recipes import RecipeError, resolve
+from wavebench.codec.stream import Stream, parse
+from wavebench.errors import InputError, StreamError, WavebenchError
+from wavebench.registry import Registry
+
+_SCALINGS = {
+    "reduce": "at a smaller size: that takes in-band prediction",
+    "fps_divisor": "at a lower frame rate: that takes temporal filtering",
+    "budget": "at a lower rate: that takes an open loop and an embedded entropy coder",
+}
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """A stream's frames, decoded as they are iterated over. ``watch`` adds up the time."""
+
+    format: Format
+    frames: int
+    job: DecodeJob
+    checksums: Mapping[int, int]
+    watch: Stopwatch
+
+    def __iter__(self) -> Iterator[Frame]:
+        scheme = self.job.recipe.scheme
+        with self.watch:
+            frames = iter(scheme.decode(self.job))
+        for index in range(self.frames):
+            with self.watch:
+                frame = next(frames, None)
+            if frame is None:
+                raise StreamError(f"the stream ends after {index} of its {self.frames} frames")
+            expected = [(shape, self.format.dtype) for shape in self.format.shapes]
+            if [(plane.shape, plane.dtype) for plane in frame] != expected:
+                raise StreamError(f"frame {index} decodes to another format than the header's")
+            if index in self.checksums and frame_checksum(frame) != self.checksums[index]:
+                raise WavebenchError(
+                    f"the decoder's frame {index} differs from the encoder's: a stage uses "
+                    "something that the stream does not hold, or it is not deterministic"
+                )
+            yield frame
+
+
+def stream_recipe(stream: Stream, registry: Registry | None = None) -> Recipe:
+    """Build the stages that a stream names, from the plugins that are already loaded."""
+    spec = {kind: {**e.parameters, "name": e.name} for kind, e in stream.stages.items()}
+    try:
+        recipe = resolve(spec, registry)
+    except RecipeError as error:
+        raise StreamError(f"the stream's recipe cannot be used: {error}") from None
+    if recipe.stages.keys() != stream.stages.keys():
+        raise StreamError("the stream's recipe does not name the stages that its scheme takes")
+    for kind, stage in recipe.stages.items():
+        if stage.version != stream.stages[kind].version:
+            raise StreamError(
+                f"the stream needs version {stream.stages[kind].version} of {kind} "
+                f"'{stage.name}', and version {stage.version} is installed"
+            )
+    return recipe
+
+
+def decode(
+    data: bytes,
+    registry: Registry | None = None,
+    *,
+    reduce: int = 0,
+    fps_divisor: int = 1,
+    rate: Rate | None = None,
+    allow_commands: bool = False,
+    checksums: Mapping[int, int] | None = None,
+    trace: Callable[[Trace], None] | None = None,
+) -> Decoded:
+    """Check a stream and prepare to decode it.
+
+    ``reduce``, ``fps_divisor`` and ``rate`` decode a scalable stream in part; a rate refers to the
+    coded size and frame rate. With the encoder's ``checksums``, a frame that differs is an error.
+    """
+    stream = parse(data)
+    recipe, format = stream_recipe(stream, registry), stream.format
+    for stage in recipe.stages.values():
+        if stage.runs_commands and not allow_commands:
+            raise InputError(
+                "decoding this stream runs a program that the stream names. Read its recipe with "
+                "`wavebench inspect`, and pass --allow-commands if you trust it"
+            )
+    require_available(recipe)
+    if not 0 <= reduce <= 16 or fps_divisor < 1 or fps_divisor & (fps_divisor - 1):
+        raise InputError("reduce must be 0 to 16, and the fps divisor a power of two")
+    budget = None
+    if rate is not None and (allowed := rate.budget(format, stream.frames)) < stream.size:
+        budget = allowed - (stream.size - len(stream.body))
+    asked = {"reduce": reduce > 0, "fps_divisor": fps_divisor > 1, "budget": budget is not None}
+    for scaling, how in _SCALINGS.items():
+        if asked[scaling] and scaling not in recipe.scheme.scalability(recipe):
+            raise InputError(f"this stream cannot be decoded {how}")
+    job = DecodeJob(
+        format, stream.frames, recipe, stream.packets, reduce, fps_divisor, budget, trace
+    )
+    output = replace(
+        format,
+        width=-(-format.width >> reduce),
+        height=-(-format.height >> reduce),
+        fps=None if format.fps is None else format.fps / fps_divisor,
+    )
+    return Decoded(output, -(-stream.frames // fps_divisor), job, checksums or {}, Stopwatch())

@@ -1,0 +1,100 @@
+"""Runs a recipe over a clip, and wraps what it writes in a stream."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
+
+from wavebench.api import Array, Clip, EncodeJob, Frame, PacketWriter, Recipe, untimed
+from wavebench.api.clock import Stopwatch
+from wavebench.codec.rates import Rate
+from wavebench.codec.stream import CHECKSUM_SIZE, seal, write_header
+from wavebench.errors import BudgetError, InputError, UnavailableError, WavebenchError
+
+_MAX_BYTES_PER_PIXEL = 64
+"""A cap on budgets, far above lossless coding, that keeps byte counts within machine integers."""
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """A stream, and what its encoder noted."""
+
+    data: bytes
+    counted: int
+    """The bytes that go towards the rate."""
+    seconds: float
+    diagnostics: dict[str, float]
+    checksums: dict[int, int]
+    """For a closed loop, the `frame_checksum` that each decoded frame must have."""
+
+
+class _UntimedClip(Clip):
+    def __init__(self, clip: Clip) -> None:
+        self.format = clip.format
+        self._clip = clip
+
+    def __len__(self) -> int:
+        return len(self._clip)
+
+    def frame(self, index: int) -> Frame:
+        with untimed():
+            return self._clip.frame(index)
+
+    def true_motion(self, current: int, reference: int) -> Array | None:
+        with untimed():
+            return self._clip.true_motion(current, reference)
+
+
+def require_available(recipe: Recipe) -> None:
+    """Raise `UnavailableError` if a stage needs something that is not installed."""
+    for stage in recipe.stages.values():
+        if reason := stage.missing():
+            raise UnavailableError(reason)
+
+
+def encode(
+    clip: Clip, recipe: Recipe, rate: Rate | None, uncounted: Collection[str] = ()
+) -> Encoded:
+    """Encode a clip. ``rate`` is None only for a scheme whose parameters set its quality.
+
+    ``uncounted`` leaves ``header`` or ``motion`` out of the rate.
+    """
+    require_available(recipe)
+    scheme, frames = recipe.scheme, len(clip)
+    if frames == 0:
+        raise InputError("there are no frames to encode")
+    if (rate is not None) != scheme.needs_budget():
+        raise InputError(
+            f"the {scheme.name} scheme needs a rate, in bpp or kbps"
+            if rate is None
+            else f"the {scheme.name} scheme is set to a fixed quality, so it takes no rate"
+        )
+    header = write_header(clip.format, frames, recipe)
+    overhead = 0 if "header" in uncounted else len(header) + CHECKSUM_SIZE
+    budget = None
+    if rate is not None:
+        most = _MAX_BYTES_PER_PIXEL * (clip.format.pixels + 1024) * frames
+        budget = min(rate.budget(clip.format, frames) - overhead, most)
+    job, watch = EncodeJob(_UntimedClip(clip), recipe, budget, PacketWriter(uncounted)), Stopwatch()
+    try:
+        with watch:
+            scheme.encode(job)
+    except BudgetError as error:
+        if rate is None or error.needed is None:
+            raise
+        raise _too_low(error, error.needed + overhead, rate, clip) from None
+    if budget is not None and scheme.keeps_budget and job.out.spent > budget:
+        raise WavebenchError(
+            f"the {scheme.name} scheme wrote {job.out.spent} bytes on a budget of {budget}"
+        )
+    if len(job.out.data) < frames:
+        raise WavebenchError(f"the {scheme.name} scheme must write a packet for every frame")
+    data = seal(header + job.out.data)
+    return Encoded(data, overhead + job.out.spent, watch.seconds, job.diagnostics, job.checksums)
+
+
+def _too_low(error: BudgetError, needed: int, rate: Rate, clip: Clip) -> BudgetError:
+    least = needed / rate.bytes_per_unit(clip.format, len(clip))
+    rounded = Context(prec=3, rounding=ROUND_CEILING).divide(least.numerator, least.denominator)
+    return BudgetError(
+        f"{rate} is too low: {error}. The lowest rate that works is {rounded:f} {rate.unit}", needed
+    )

@@ -1,0 +1,140 @@
+"""The .wvb container. docs/formats.md describes its layout."""
+
+import json
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from wavebench.api import ByteReader, Format, Packet, Recipe, varint
+from wavebench.api.packets import read_packets
+from wavebench.errors import InputError, StreamError
+from wavebench.video.frames import MAX_FRAMES
+
+MAGIC = b"WVB"
+VERSION = 1
+CHECKSUM_SIZE = 4
+MAX_RECIPE_SIZE = 1 << 16
+
+_CHROMAS = ("mono", "420", "422", "444", "411")
+
+# The preset dictionary for the recipe's text. It is part of the format: never change it.
+_VOCABULARY = (
+    b'"preset":"delay":"gop":"filter":"threshold":"alpha":"scales":"window":"weights":"lambda'
+    b'"inverter":["interpolation":"bilinear","precision":1,"criterion":"references":1,'
+    b'"rate_control":"first_frame_share":1.0,"loop_filter":false,null,'
+    b'{"scheme":["hybrid",1,{"transform":["dwt",1,{"wavelet":"9/7","levels":3}],'
+    b'"estimator":["block",1,{"block":16,"search":15,}],"predictor":["'
+    b'",1,{}],"entropy_coder":["",1,{"arithmetic":true}]}'
+)
+
+
+@dataclass(frozen=True)
+class StageEntry:
+    """A stage as a stream names it."""
+
+    name: str
+    version: int
+    parameters: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Stream:
+    """A parsed stream. Parsing needs no plugin."""
+
+    format: Format
+    frames: int
+    stages: dict[str, StageEntry]
+    body: memoryview
+    size: int
+    """Bytes in the whole stream."""
+
+    def packets(self) -> Iterator[Packet]:
+        """Yield the packets in coding order."""
+        return (packet for packet, _ in read_packets(self.body, self.frames))
+
+    def frame_bits(self) -> list[dict[str, int]]:
+        """Return each frame's header, motion and texture bits. Frame 0 has the stream's header."""
+        frames = [{"header": 0, "motion": 0, "texture": 0} for _ in range(self.frames)]
+        frames[0]["header"] = 8 * (self.size - len(self.body))
+        for packet, size in read_packets(self.body, self.frames):
+            bits = frames[packet.frame]
+            bits["header"] += 8 * (size - len(packet.motion) - len(packet.texture))
+            bits["motion"] += 8 * len(packet.motion)
+            bits["texture"] += 8 * len(packet.texture)
+        return frames
+
+    def bits(self) -> dict[str, int]:
+        """Return the header, motion and texture bits of the whole stream."""
+        motion = texture = 0
+        for packet in self.packets():
+            motion += 8 * len(packet.motion)
+            texture += 8 * len(packet.texture)
+        return {"header": 8 * self.size - motion - texture, "motion": motion, "texture": texture}
+
+
+def write_header(format: Format, frames: int, recipe: Recipe) -> bytes:
+    """Return all that comes before the packets."""
+    stages = {
+        kind: [stage.name, stage.version, stage.model_dump(mode="json")]
+        for kind, stage in recipe.stages.items()
+    }
+    text = json.dumps(stages, separators=(",", ":")).encode()
+    if len(text) > MAX_RECIPE_SIZE:
+        raise InputError(f"the recipe takes {len(text)} bytes; a stream holds {MAX_RECIPE_SIZE}")
+    deflate = zlib.compressobj(9, wbits=-15, zdict=_VOCABULARY)
+    packed = deflate.compress(text) + deflate.flush()
+    fps = (format.fps.numerator, format.fps.denominator) if format.fps else (0, 0)
+    samples = (format.bit_depth - 8) << 3 | _CHROMAS.index(format.chroma)
+    fields = (VERSION, format.width, format.height, samples, *fps, frames, len(packed))
+    return MAGIC + b"".join(map(varint, fields)) + packed
+
+
+def seal(content: bytes) -> bytes:
+    """Append the checksum to a header and its packets."""
+    return content + zlib.crc32(content).to_bytes(CHECKSUM_SIZE, "little")
+
+
+def parse(data: bytes) -> Stream:
+    """Check a stream and read its header, or raise a `StreamError`."""
+    if not data.startswith(MAGIC):
+        raise StreamError("this is not a .wvb stream: it does not start with 'WVB'")
+    content = memoryview(data)[:-CHECKSUM_SIZE]
+    if len(data) > len(MAGIC) and data[len(MAGIC)] != VERSION:
+        raise StreamError(
+            f"the stream has format version {data[len(MAGIC)]}, and this wavebench reads "
+            f"{VERSION}: it is damaged, or it needs a newer wavebench"
+        )
+    if zlib.crc32(content) != int.from_bytes(data[-CHECKSUM_SIZE:], "little"):
+        raise StreamError("the stream is cut off or altered: its checksum does not match")
+    reader = ByteReader(content)
+    reader.take(len(MAGIC) + 1)
+    width, height, samples, numerator, denominator, frames = (reader.varint() for _ in range(6))
+    if samples & 7 >= len(_CHROMAS) or bool(numerator) != bool(denominator):
+        raise StreamError("the stream's header holds an impossible sample format or frame rate")
+    if not 1 <= frames <= MAX_FRAMES:
+        raise StreamError(f"the stream claims {frames} frames; it may hold 1 to {MAX_FRAMES:,}")
+    fps = Fraction(numerator, denominator) if numerator else None
+    try:
+        format = Format(width, height, _CHROMAS[samples & 7], 8 + (samples >> 3), fps)
+    except InputError as error:
+        raise StreamError(f"the stream's header is impossible: {error}") from None
+    stages = _read_stages(reader.chunk())
+    # Every frame has a packet, so a few bytes cannot ask for hours of output.
+    if frames > reader.left:
+        raise StreamError(f"the stream claims {frames} frames in {reader.left} bytes of packets")
+    return Stream(format, frames, stages, content[reader.position :], len(data))
+
+
+def _read_stages(packed: bytes) -> dict[str, StageEntry]:
+    try:
+        inflate = zlib.decompressobj(-15, zdict=_VOCABULARY)
+        stages = json.loads(inflate.decompress(packed, MAX_RECIPE_SIZE))
+        entries = {kind: StageEntry(*entry) for kind, entry in stages.items()}
+    except (zlib.error, ValueError, TypeError, AttributeError, RecursionError):
+        raise StreamError("the stream's recipe is unreadable") from None
+    for entry in entries.values():
+        if (type(entry.name), type(entry.version), type(entry.parameters)) != (str, int, dict):
+            raise StreamError("the stream's recipe is malformed")
+    return entries

@@ -1,0 +1,1 @@
+"""Fast building blocks for any plugin."""

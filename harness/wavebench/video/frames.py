@@ -1,0 +1,123 @@
+"""Frames, their format, and the clip that holds them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wavebench.errors import InputError, suggest
+
+Array: TypeAlias = NDArray[Any]
+Shape: TypeAlias = tuple[int, int]
+"""(height, width)."""
+Frame: TypeAlias = tuple[Array, ...]
+"""Y, or Y, U and V: 2-D arrays of uint8, or of uint16 above 8 bits."""
+
+CHROMA_SUBSAMPLING: dict[str, Shape] = {
+    "mono": (1, 1),
+    "420": (2, 2),
+    "422": (1, 2),
+    "444": (1, 1),
+    "411": (1, 4),
+}
+"""Luma samples per chroma sample, down and across."""
+
+MAX_SIDE = 16384
+MAX_PIXELS = 8192 * 8192
+MAX_FRAMES = 10_000_000
+
+
+@dataclass(frozen=True)
+class Format:
+    """What all frames of a clip share. Sizes past the limits are refused here, before any use."""
+
+    width: int
+    height: int
+    chroma: str = "mono"
+    bit_depth: int = 8
+    fps: Fraction | None = None
+
+    def __post_init__(self) -> None:
+        size = f"{self.width}x{self.height}"
+        if min(self.width, self.height) < 1:
+            raise InputError(f"a frame of {size} is empty")
+        if max(self.width, self.height) > MAX_SIDE or self.pixels > MAX_PIXELS:
+            raise InputError(
+                f"a frame of {size} is past the limit of {MAX_SIDE} pixels a side "
+                f"and {MAX_PIXELS:,} in all"
+            )
+        if self.chroma not in CHROMA_SUBSAMPLING:
+            hint = suggest(self.chroma, CHROMA_SUBSAMPLING)
+            raise InputError(f"unknown chroma format '{self.chroma}'. {hint}")
+        if not 8 <= self.bit_depth <= 16:
+            raise InputError(f"samples must have 8 to 16 bits, not {self.bit_depth}")
+        if self.fps is not None and self.fps <= 0:
+            raise InputError(f"the frame rate must be above zero, not {self.fps}")
+
+    @property
+    def pixels(self) -> int:
+        """Luma samples in a frame."""
+        return self.width * self.height
+
+    @property
+    def peak(self) -> int:
+        """The largest sample value."""
+        return (1 << self.bit_depth) - 1
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The type of a frame's arrays."""
+        return np.dtype(np.uint8 if self.bit_depth == 8 else np.uint16)
+
+    @property
+    def subsamplings(self) -> tuple[Shape, ...]:
+        """For each plane, the luma samples per sample of that plane, down and across."""
+        chroma = CHROMA_SUBSAMPLING[self.chroma]
+        return ((1, 1),) if self.chroma == "mono" else ((1, 1), chroma, chroma)
+
+    @property
+    def shapes(self) -> tuple[Shape, ...]:
+        """The shape of each plane. Odd sizes round up."""
+        return tuple((-(-self.height // y), -(-self.width // x)) for y, x in self.subsamplings)
+
+
+class Clip(ABC):
+    """Frames that are read on demand, so that memory does not grow with their number.
+
+    A clip can be read any number of times. Reading in order is always fast.
+    """
+
+    format: Format
+
+    @abstractmethod
+    def __len__(self) -> int:
+        """Return the number of frames."""
+
+    @abstractmethod
+    def frame(self, index: int) -> Frame:
+        """Return frame ``index``, counted from 0. The caller must not modify it."""
+
+    def __iter__(self) -> Iterator[Frame]:
+        return (self.frame(index) for index in range(len(self)))
+
+    def true_motion(self, current: int, reference: int) -> Array | None:
+        """Return the known motion between two frames, as `Motion.dense` lays it out, or None."""
+        return None
+
+
+class MemoryClip(Clip):
+    """A clip over frames that are already in memory."""
+
+    def __init__(self, format: Format, frames: Sequence[Frame]) -> None:
+        self.format = format
+        self._frames = frames
+
+    def __len__(self) -> int:
+        return len(self._frames)
+
+    def frame(self, index: int) -> Frame:
+        return self._frames[index]
