@@ -1,0 +1,176 @@
+"""Constant quality that lands on a budget, with finer steps for frames that others build on.
+
+Draft passes code the clip at fixed quantiser steps, to learn what each frame costs. The final
+pass starts from the step that should fit, steers by what is left, and gives its last frame the
+rest of the budget. All that is kept between passes is a step and a size for each frame.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from wavebench.api import Array, EncodeJob
+
+FINEST_STEP = 0.125
+"""At this step a picture is exact once it is rounded, so a finer one buys nothing."""
+_COARSEST_STEP = float(1 << 22)
+_ELASTICITY = 1.25
+"""A first guess at the exponent in ``size ~ step ** -elasticity``."""
+_CLOSE = 0.3
+"""A draft whose steps are within this of the next plan's, in natural logs, is the last draft."""
+_MOST_DRAFTS, _MOST_FINALS = 5, 4
+_MOST_STEERING = 0.9
+_RESERVE = 8
+"""Bytes kept back for each frame that is still to come, enough for an empty packet."""
+
+
+class Control:
+    """Steers one pass. Frames may be coded in any order, each of them once."""
+
+    def __init__(
+        self, budget: int, steps: Array, expected: Array | None, elasticity: float
+    ) -> None:
+        self.draft = expected is None
+        """Whether this pass will be thrown away, so that a loop may leave out its slow tools."""
+        self.steps = steps.copy()
+        self.sizes = np.zeros(len(steps))
+        self._planned = steps
+        self._budget, self._elasticity = budget, elasticity
+        self._expected = np.zeros(len(steps)) if expected is None else expected
+        self._frames_left, self._bytes_left = len(steps), budget
+        self._expected_left = float(self._expected.sum())
+        # Recent sizes and what was expected of them; they start out in agreement.
+        self._seen = self._foreseen = 0.1 * self._expected_left + 1
+        self._steering = 0.0
+
+    def nominal_step(self, index: int) -> float:
+        """Return the quantiser step for a frame, even if it is the one that fills the budget."""
+        step = self._planned[index] * math.exp(self._steering)
+        return float(min(max(step, FINEST_STEP), _COARSEST_STEP))
+
+    def step(self, index: int) -> float | None:
+        """Return the quantiser step for a frame, or None if it should use its whole allowance."""
+        return self.nominal_step(index) if self.draft or self._frames_left > 1 else None
+
+    def allowance(self, index: int, spent: int) -> int:
+        """Return the most counted bytes for a frame's packet, given those ``spent`` so far."""
+        if self.draft:
+            return 4 * max(self._budget, 0) + 64
+        left = self._budget - spent
+        return left - (self._frames_left - 1) * min(_RESERVE, left // self._frames_left)
+
+    def coded(self, index: int, size: int) -> None:
+        """Note the counted bytes of a frame's packet."""
+        self.steps[index], self.sizes[index] = self.nominal_step(index), size
+        self._frames_left -= 1
+        self._bytes_left -= size
+        if self.draft:
+            return
+        self._expected_left -= self._expected[index]
+        self._seen += size * math.exp(self._steering * self._elasticity)
+        self._foreseen += self._expected[index]
+        need = max(self._expected_left, 1.0) * self._seen / self._foreseen
+        steering = math.log(need / max(self._bytes_left, 1)) / self._elasticity
+        self._steering = min(max(steering, -_MOST_STEERING), _MOST_STEERING)
+
+
+def constant_quality(
+    job: EncodeJob,
+    run_pass: Callable[[Control], None],
+    scales: Callable[[], Array] | None = None,
+) -> None:
+    """Call ``run_pass`` until ``job.out`` holds a pass that uses 99% to 100% of the budget.
+
+    For each frame, a pass asks its `Control` for the `step` and the `allowance`, writes the
+    packet, and reports it as `coded`. ``scales`` is asked before each pass for every frame's step
+    relative to the others. Without it, each frame is taken to be predicted from the one before.
+    """
+    assert job.budget is not None
+    budget, frames = job.budget, len(job.clip)
+    shape = scales() if scales else chain_scales(np.full(frames, 0.7))
+    steps = _bounded(shape * _first_guess(job) / np.exp(np.log(shape).mean()))
+    control = Control(budget, steps, None, _ELASTICITY)
+    elasticity, drafts, finals = _ELASTICITY, 0, 0
+    before: Control | None = None
+    if frames == 1 or budget <= frames:
+        control = Control(budget, steps, np.full(frames, max(budget, 1) / frames), elasticity)
+    while True:
+        run_pass(control)
+        drafts, finals = drafts + control.draft, finals + (not control.draft)
+        finest = bool(control.steps.max() <= FINEST_STEP)
+        if not control.draft and (
+            drafts == 0 or finest or finals == _MOST_FINALS or _landed(control, budget)
+        ):
+            job.count("passes", drafts + finals)
+            return
+        if before is not None and control.draft:
+            elasticity = _elasticity(before, control, elasticity)
+        if control.draft:
+            shape = scales() if scales else chain_scales(_inherited(control))
+        steps, expected = _plan(control, shape, budget, elasticity)
+        change = np.average(np.abs(np.log(steps / control.steps)), weights=expected)
+        again = control.draft and change > _CLOSE and drafts < _MOST_DRAFTS
+        before, control = control, Control(budget, steps, None if again else expected, elasticity)
+        job.restart()
+
+
+def chain_scales(inherited: Array) -> Array:
+    """Return relative steps for frames that are each predicted from the one before.
+
+    ``inherited[i]`` is the share of the error of frame ``i - 1`` that lives on in frame ``i``.
+    """
+    importance = np.ones(len(inherited))
+    for index in range(len(inherited) - 1, 0, -1):
+        importance[index - 1] += inherited[index] * importance[index]
+    scales = importance**-0.25
+    # What the first frame gets right need never be sent again.
+    scales[0] = importance[0] ** -0.5
+    return scales
+
+
+def _inherited(control: Control) -> Array:
+    """Judge how much each frame takes over from the last by how much less than frame 0 it costs."""
+    cost = (control.sizes + 1) * control.steps
+    return np.clip(1 - cost / cost[0], 0.0, 0.92)
+
+
+def _first_guess(job: EncodeJob) -> float:
+    """Guess the mean step from the rate and from how much the middle of the clip changes."""
+    middle = len(job.clip) // 2
+    luma = job.clip.frame(middle)[0].astype(np.float32)
+    change = float(np.abs(luma - job.clip.frame(max(middle - 1, 0))[0]).mean())
+    detail = float(np.abs(np.diff(luma, axis=0, prepend=luma[:1])).mean())
+    bpp = 8 * max(job.budget or 0, 1) / (luma.size * len(job.clip))
+    return (0.2 + 1.1 * math.sqrt(detail * min(change, 2 * detail))) * bpp**-0.7
+
+
+def _bounded(steps: Array) -> Array:
+    return np.clip(steps, FINEST_STEP, _COARSEST_STEP)
+
+
+def _elasticity(before: Control, after: Control, otherwise: float) -> float:
+    """Measure how size follows step between two drafts, if their steps differ enough to tell."""
+    moved = np.average(np.log(after.steps / before.steps), weights=before.sizes + after.sizes + 1)
+    if abs(moved) < 0.15:
+        return otherwise
+    grown = math.log((before.sizes.sum() + 1) / (after.sizes.sum() + 1))
+    return float(min(max(grown / moved, 0.25), 2.0))
+
+
+def _plan(last: Control, shape: Array, budget: int, elasticity: float) -> tuple[Array, Array]:
+    """Return steps in the proportions of ``shape`` that should fit, and the sizes they give."""
+    sizes = last.sizes + 0.5
+    if not last.draft:
+        # The frame that filled the budget says nothing of what its step would have cost.
+        sizes = np.minimum(sizes, np.sort(sizes)[-2]) if sizes.argmax() else sizes
+    at_shape = sizes * (last.steps / shape) ** elasticity
+    level = (at_shape.sum() / max(budget, 1)) ** (1 / elasticity)
+    return _bounded(shape * level), at_shape * max(budget, 1) / at_shape.sum()
+
+
+def _landed(control: Control, budget: int) -> bool:
+    """Whether a final pass used the budget, without starving or flooding its last frames."""
+    planned = control._expected
+    misplaced = np.abs(control.sizes - planned).max() if len(planned) > 2 else 0.0
+    return bool(control.sizes.sum() >= 0.99 * budget and misplaced <= 0.2 * budget + 64)
