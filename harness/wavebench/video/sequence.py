@@ -1,0 +1,166 @@
+"""From what a user asked for to a clip: the right reader, then the chosen frames and planes."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from wavebench.errors import InputError
+from wavebench.video import netpbm, y4m
+from wavebench.video.containers import CONTAINER_SUFFIXES, read_container
+from wavebench.video.demo import DemoClip
+from wavebench.video.files import naming
+from wavebench.video.folders import check_series, frame_files
+from wavebench.video.frames import Array, Clip, Format, Frame
+from wavebench.video.images import IMAGE_SUFFIXES, read_images
+from wavebench.video.lookup import locate, sequence_name
+from wavebench.video.raw import RAW_SUFFIXES, read_raw
+from wavebench.video.settings import describe, parse_format, parse_fps, parse_size
+
+_SUN_RASTER = b"\x59\xa6\x6a\x95"
+
+
+@dataclass(frozen=True)
+class SequenceSpec:
+    """A sequence, and the part of it to code."""
+
+    source: str | Path
+    """``demo``, a name to look up, or a file, a folder of frames or a pattern of them."""
+    size: tuple[int, int] | None = None
+    """(width, height) of raw video. Other files state their own, which must then agree."""
+    format: str | None = None
+    """The pixel format of raw video, such as ``yuv420p10le``, or what RGB images become."""
+    fps: Fraction | None = None
+    """The frame rate of the source, in place of its own. ``step`` divides it."""
+    start: int = 0
+    frames: int | None = None
+    """How many frames to take, after ``start`` and ``step``. None takes all."""
+    step: int = 1
+    luma: bool = False
+
+    def __post_init__(self) -> None:
+        with naming(self.source):
+            if self.size is not None:
+                object.__setattr__(self, "size", parse_size(self.size))
+            if self.fps is not None:
+                object.__setattr__(self, "fps", parse_fps(self.fps))
+            if self.format is not None:
+                parse_format(self.format)
+            for key, least in (("start", 0), ("frames", 1), ("step", 1)):
+                if (value := getattr(self, key)) is not None and value < least:
+                    raise InputError(f"{key} must be at least {least}, not {value}")
+
+    @property
+    def name(self) -> str:
+        """What reports call the sequence: a file's stem."""
+        return sequence_name(self.source)
+
+
+class _View(Clip):
+    def __init__(self, clip: Clip, format: Format, indices: range) -> None:
+        self.format = format
+        self._clip = clip
+        self._indices = indices
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def frame(self, index: int) -> Frame:
+        return self._clip.frame(self._indices[index])[: len(self.format.shapes)]
+
+    def true_motion(self, current: int, reference: int) -> Array | None:
+        return self._clip.true_motion(self._indices[current], self._indices[reference])
+
+
+def open_sequence(spec: SequenceSpec, warn: Callable[[str], None] | None = None) -> Clip:
+    """Find and check a sequence. Its frames are read later, one at a time.
+
+    ``warn`` gets what a user should know, such as the geometry that a name implied.
+    """
+    path = locate(spec.source)
+    label = spec.source if path is None else path
+
+    def note(message: str) -> None:
+        if warn is not None:
+            warn(f"{label}: {message}")
+
+    with naming(label):
+        clip = DemoClip() if path is None else _read(path, spec, note)
+        _check_settings(clip.format, spec)
+        indices = _choose_frames(len(clip), spec)
+    fps = spec.fps or clip.format.fps
+    chroma = "mono" if spec.luma else clip.format.chroma
+    return _View(clip, replace(clip.format, chroma=chroma, fps=fps and fps / spec.step), indices)
+
+
+def source_files(source: str | Path) -> list[Path]:
+    """Return every file that a sequence is read from."""
+    path = locate(source)
+    return [] if path is None else [path] if path.is_file() else frame_files(path)
+
+
+def _read(path: Path, spec: SequenceSpec, warn: Callable[[str], None]) -> Clip:
+    pixels = None if spec.format is None else parse_format(spec.format)
+    chroma = None if pixels is None else pixels.chroma
+    if path.is_dir() or not path.exists():
+        files = frame_files(path)
+        check_series(files, warn)
+        return read_images(files, chroma, warn)
+    if not path.is_file():
+        raise InputError("a pipe or device cannot be read twice. Save the video to a file first")
+    with path.open("rb") as file:
+        start, suffix = file.read(16), path.suffix.lower()
+    if not start:
+        raise InputError("the file is empty. Copy or download it again")
+    if start.startswith(b"version https://"):
+        raise InputError("this is a Git LFS pointer, not the video. Get that with: git lfs pull")
+    if start.startswith(y4m.MAGIC) or suffix == ".y4m":
+        return y4m.read_y4m(path, warn)
+    known = suffix in IMAGE_SUFFIXES or suffix in CONTAINER_SUFFIXES
+    if suffix in RAW_SUFFIXES or (spec.size is not None and not known):
+        return read_raw(path, spec.size, pixels, spec.fps, warn)
+    if suffix in IMAGE_SUFFIXES or netpbm.MAGIC.match(start) or start.startswith(_SUN_RASTER):
+        return read_images([path], chroma, warn)
+    if start.startswith(b"WVB"):
+        raise InputError("this is a coded stream. Turn it into video with: wavebench decode")
+    return read_container(path, warn)
+
+
+def _check_settings(format: Format, spec: SequenceSpec) -> None:
+    """Refuse a size or format that the file contradicts, since nothing is ever rescaled."""
+    if spec.size not in (None, (format.width, format.height)):
+        raise InputError(f"it is {describe(format)}, and is never resized. Leave the size out")
+    if spec.format is not None:
+        pixels = parse_format(spec.format)
+        if (pixels.chroma, pixels.bit_depth) != (format.chroma, format.bit_depth):
+            raise InputError(
+                f"it is {describe(format)}, not {spec.format}. Leave the format out; to code luma "
+                "only, use --luma (planes: luma in a suite)"
+            )
+
+
+def _choose_frames(held: int, spec: SequenceSpec) -> range:
+    indices = range(spec.start, held, spec.step)
+    if not indices:
+        raise InputError(f"it has {held} frames, counted from 0, so start cannot be {spec.start}")
+    if spec.frames is not None and spec.frames > len(indices):
+        part = f", which gives {len(indices)} from frame {spec.start} in steps of {spec.step}"
+        raise InputError(
+            f"{spec.frames} frames were asked for, but it has {held}"
+            f"{part if len(indices) < held else ''}. Ask for {len(indices)} or fewer"
+        )
+    return indices[: spec.frames]
+
+
+def content_hash(clip: Clip) -> str:
+    """Return the SHA-256 of a clip's geometry and samples, whatever file or frame rate it has."""
+    format = clip.format
+    geometry = f"{format.width} {format.height} {format.chroma} {format.bit_depth} {len(clip)}\n"
+    digest = hashlib.sha256(geometry.encode())
+    for frame in clip:
+        for plane in frame:
+            digest.update(np.ascontiguousarray(plane, format.dtype.newbyteorder("<")).data)
+    return digest.hexdigest()
