@@ -1,1 +1,60 @@
 """Fast building blocks for any plugin."""
+
+from wavebench.toolkit import simd
+from wavebench.toolkit.bases import BlockEstimator, WaveletDomain
+from wavebench.toolkit.compensation import compensate, h263_window, warp
+from wavebench.toolkit.interpolation import Interpolation, interpolation_taps
+from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.search import (
+    NEIGHBOURS,
+    Criterion,
+    block_costs,
+    full_search,
+    refine,
+    wavelet_block_search,
+)
+from wavebench.toolkit.threads import split
+from wavebench.toolkit.vectors import read_vectors, write_vectors
+from wavebench.toolkit.wavelets import (
+    Wavelet,
+    band_grid,
+    dwt,
+    dwt_layout,
+    idwt,
+    irdwt,
+    phase_zero,
+    pyramid_of,
+    rdwt,
+    redundant_bands,
+)
+
+__all__ = [
+    "NEIGHBOURS",
+    "BlockEstimator",
+    "Criterion",
+    "Interpolation",
+    "Wavelet",
+    "WaveletDomain",
+    "band_grid",
+    "block_costs",
+    "compensate",
+    "dwt",
+    "dwt_layout",
+    "full_search",
+    "h263_window",
+    "idwt",
+    "interpolation_taps",
+    "irdwt",
+    "kernel",
+    "phase_zero",
+    "pyramid_of",
+    "rdwt",
+    "read_vectors",
+    "redundant_bands",
+    "refine",
+    "simd",
+    "split",
+    "warp",
+    "wavelet_block_search",
+    "write_vectors",
+]

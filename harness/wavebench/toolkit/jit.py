@@ -116,6 +116,7 @@ def _start_numba() -> None:
 def _fingerprint(root: _Lazy) -> str:
     """Hash the source files of all kernels that ``root`` reaches, and the constants they read."""
     digest, seen, stack = hashlib.sha256(_file_digest(__file__)), {root}, [root]
+    digest.update(_file_digest(str(Path(__file__).with_name("simd_ir.py"))))
     while stack:
         function = stack.pop().py_func
         digest.update(_file_digest(function.__code__.co_filename))

@@ -9,6 +9,8 @@ from itertools import pairwise
 THREADS = "WAVEBENCH_THREADS"
 """The variable that caps the threads of a process. A run sets it to 1 for its workers."""
 
+_WORTH_A_THREAD = 300_000
+
 
 def thread_count() -> int:
     """Return the number of threads that this process may keep busy."""
@@ -24,14 +26,15 @@ def _pool(process: int, workers: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(workers, thread_name_prefix="wavebench")
 
 
-def split(work: Callable[[int, int], object], count: int) -> None:
+def split(work: Callable[[int, int], object], count: int, samples: int | None = None) -> None:
     """Call ``work(start, stop)`` on ranges that together cover ``range(count)``, in parallel.
 
-    The ranges must be independent, and ``work`` must not call `split` itself.
+    The ranges must be independent, and ``work`` must not call `split` itself. A light pass
+    gives the ``samples`` that it touches, and stays on one thread if waking another costs more.
     """
     threads = thread_count()
     parts = min(threads, count)
-    if parts <= 1:
+    if parts <= 1 or (samples is not None and samples < _WORTH_A_THREAD):
         work(0, count)
         return
     first, *others = pairwise(count * part // parts for part in range(parts + 1))

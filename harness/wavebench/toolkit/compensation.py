@@ -1,0 +1,238 @@
+"""Motion compensation of a plane or a stack of bands: by blocks, overlapped, or per sample."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from wavebench.api import Array, BlockMotion, Motion, Shape
+from wavebench.toolkit import simd
+from wavebench.toolkit.interpolation import (
+    LANES,
+    PHASES,
+    fetch,
+    fetch_scratch,
+    in_phases,
+    interpolation_taps,
+)
+from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.threads import split
+
+
+def as_stack(bands: Array) -> Array:
+    """Return a plane or a stack of planes as float32 of shape (count, height, width)."""
+    return np.require(bands[None] if bands.ndim == 2 else bands, np.float32, "CW")
+
+
+def compensate(
+    bands: Array,
+    motion: Motion,
+    interpolation: str = "bilinear",
+    window: Array | None = None,
+    *,
+    weight: float = 1.0,
+    onto: Array | None = None,
+) -> Array:
+    """Move a plane, or each of a stack of planes, along any motion. Any vector is safe.
+
+    A ``window`` overlaps the blocks of ``motion.blocks()``. It is centred on its block, may reach
+    one block further on each side, and must sum to 1 with its neighbours. The result is scaled by
+    ``weight``, and added to ``onto``, an earlier result, if that is given.
+    """
+    stack = as_stack(bands)
+    if motion.shape != stack.shape[1:] or (onto is not None and onto.shape != bands.shape):
+        raise ValueError(f"motion over {motion.shape} cannot move an array of {bands.shape}")
+    if window is None and not isinstance(motion, BlockMotion):
+        moved = warp(bands, motion.dense(), interpolation)
+        if weight != 1:
+            moved *= np.float32(weight)
+        return moved if onto is None else np.add(onto, moved, out=onto)
+    blocks = motion.blocks()
+    vectors, block, taps = (
+        in_phases(blocks.vectors),
+        blocks.block,
+        interpolation_taps(interpolation),
+    )
+    add = window is not None or onto is not None
+    out = (
+        (np.zeros if add else np.empty)(stack.shape, np.float32) if onto is None else as_stack(onto)
+    )
+    size = block if window is None else (window.shape[0], window.shape[1])
+    weights = np.zeros((size[0], size[1] + 2 * LANES), np.float32)
+    weights[:, : size[1]] = np.float32(weight) if window is None else np.float32(weight) * window
+    geometry = *motion.shape, *block, size[1]
+    arguments = stack.reshape(-1), out.reshape(-1), *geometry, vectors, taps, weights, add
+
+    def work(first: int, stop: int) -> None:
+        _place_blocks(*arguments, *fetch_scratch(size), first, stop)
+
+    split(work, len(stack), stack.size)
+    return out.reshape(bands.shape)
+
+
+@kernel
+def _place_blocks(
+    bands: Array,
+    out: Array,
+    height: int,
+    width: int,
+    block_y: int,
+    block_x: int,
+    size_x: int,
+    vectors: Array,
+    taps: Array,
+    weights: Array,
+    add: bool,
+    patch: Array,
+    between: Array,
+    moved: Array,
+    first: int,
+    stop: int,
+) -> None:
+    """Blocks beyond the border, whose windows reach in, take the nearest block's vector."""
+    size_y, span = weights.shape
+    grid_y, grid_x = vectors.shape[0], vectors.shape[1]
+    for band in range(first, stop):
+        base = band * height * width
+        for row in range(-1, grid_y + 1):
+            corner_y = row * block_y - (size_y - block_y) // 2
+            top = max(corner_y, 0)
+            rows = min(corner_y + size_y, height) - top
+            for column in range(-1, grid_x + 1):
+                corner_x = column * block_x - (size_x - block_x) // 2
+                left = max(corner_x, 0)
+                count = min(corner_x + size_x, width) - left
+                if rows <= 0 or count <= 0:
+                    continue
+                i, j = min(max(row, 0), grid_y - 1), min(max(column, 0), grid_x - 1)
+                y, x = top * PHASES + vectors[i, j, 0], left * PHASES + vectors[i, j, 1]
+                pitch = (count + LANES - 1) & -LANES
+                fetch(bands, base, height, width, y, x, rows, pitch, taps, patch, between, moved)
+                for v in range(0, count, LANES):
+                    at = base + top * width + left + v
+                    tap = (top - corner_y) * span + left - corner_x + v
+                    for u in range(rows):
+                        value = simd.load(moved, u * pitch + v, LANES)
+                        value *= simd.load(weights, tap + u * span, LANES)
+                        if add:
+                            value += simd.load_first(out, at + u * width, LANES, count - v)
+                        simd.store_first(out, at + u * width, value, count - v)
+
+
+def warp(
+    bands: Array,
+    field: Array,
+    interpolation: str = "bilinear",
+    grid: tuple[int, int, int] = (0, 0, 1),
+) -> Array:
+    """Move each sample by its own vector, from a ``field`` of shape (2, height, width).
+
+    With a ``grid`` of (y, x, step), compute only ``result[..., y::step, x::step]``.
+    """
+    stack, field = as_stack(bands), as_stack(field)
+    if field.shape != (2, *stack.shape[1:]) or min(grid) < 0:
+        raise ValueError(f"a field of {field.shape} cannot move an array of {bands.shape}")
+    y, x, step = grid
+    out = np.empty(stack[:, y::step, x::step].shape, np.float32)
+    taps = interpolation_taps(interpolation)
+    split(
+        lambda *rows: _warp(stack, field, taps, y, x, step, out, *rows), out.shape[1], 4 * out.size
+    )
+    return out[0] if bands.ndim == 2 else out
+
+
+@kernel(inline=True)
+def _position(origin: int, offset: float, size: int) -> int:
+    """Return ``origin + offset`` in phases, within a few samples of the plane, even for NaN."""
+    bound = np.float32(size + 8)
+    bounded = min(offset, bound) if offset > -bound else -bound
+    return origin * PHASES + np.int64(np.rint(bounded * np.float32(PHASES)))
+
+
+@kernel(inline=True)
+def _clamp(index: int, size: int) -> np.uint64:
+    return np.uint64(min(max(index, 0), size - 1))
+
+
+@kernel
+def _warp(
+    bands: Array,
+    field: Array,
+    taps: Array,
+    top: int,
+    left: int,
+    step: int,
+    out: Array,
+    first: int,
+    stop: int,
+) -> None:
+    count, height, width = bands.shape
+    length = taps.shape[1]
+    for i in range(first, stop):
+        for j in range(out.shape[2]):
+            row, column = np.uint64(top + i * step), np.uint64(left + j * step)
+            y = _position(top + i * step, field[0, row, column], height)
+            x = _position(left + j * step, field[1, row, column], width)
+            phase_y, phase_x = y % PHASES, x % PHASES
+            y, x = y // PHASES - (length // 2 - 1), x // PHASES - (length // 2 - 1)
+            if length == 2:
+                y0, y1 = _clamp(y, height), _clamp(y + 1, height)
+                x0, x1 = _clamp(x, width), _clamp(x + 1, width)
+                a, b, c, d = taps[phase_x, 0], taps[phase_x, 1], taps[phase_y, 0], taps[phase_y, 1]
+                for band in range(count):
+                    upper = a * bands[band, y0, x0] + b * bands[band, y0, x1]
+                    lower = a * bands[band, y1, x0] + b * bands[band, y1, x1]
+                    out[band, i, j] = c * upper + d * lower
+                continue
+            inside = y >= 0 and x >= 0 and y + length <= height and x + length <= width
+            for band in range(count):
+                value = np.float32(0)
+                for v in range(0, length, 4):
+                    if inside:
+                        at = (band * height + y) * width + x + v
+                        sums = simd.splat(np.float32(0), 4)
+                        for u in range(length):
+                            sums += taps[phase_y, u] * simd.load(bands, at + u * width, 4)
+                        value += simd.total(sums * simd.load(taps, phase_x * length + v, 4))
+                        continue
+                    for k in range(v, v + 4):
+                        part = np.float32(0)
+                        for u in range(length):
+                            sample = bands[band, _clamp(y + u, height), _clamp(x + k, width)]
+                            part += taps[phase_y, u] * sample
+                        value += part * taps[phase_x, k]
+                out[band, i, j] = value
+
+
+@lru_cache(maxsize=32)
+def h263_window(block: Shape) -> Array:
+    """Return the overlap of H.263 Annex F as the window of one vector.
+
+    The standard weighs 8x8 blocks. A side that 16 divides is a macroblock, whose halves share the
+    vector. For any other size, the weights are stretched to fit.
+    """
+    vertical = np.ones((8, 8))
+    vertical[[0, 7]] = vertical[[1, 6], 2:6] = 2
+    horizontal = np.ones((8, 8))
+    horizontal[:, [0, 7]] = horizontal[1:7, [1, 6]] = 2
+    parts = [2 if side % 16 == 0 else 1 for side in block]
+    y, x = (
+        (8 * count * (2 * np.arange(side) + 1)) // (2 * side) % 8
+        for side, count in zip(block, parts, strict=True)
+    )
+    (height, width), (reach_y, reach_x) = (
+        block,
+        (s // n // 2 for s, n in zip(block, parts, strict=True)),
+    )
+    vertical, horizontal = vertical[y][:, x], horizontal[y][:, x]
+    window = np.zeros((height + 2 * reach_y, width + 2 * reach_x))
+    rows, columns = slice(reach_y, reach_y + height), slice(reach_x, reach_x + width)
+    window[rows, columns] = 8
+    for view, lent, reach in (
+        (window[:, columns], vertical, reach_y),
+        (window[rows].T, horizontal.T, reach_x),
+    ):
+        if reach:  # What a block lends to its neighbours' vectors, its own vector borrows.
+            view[reach : 2 * reach] -= lent[:reach]
+            view[-2 * reach : -reach] -= lent[-reach:]
+            view[:reach], view[-reach:] = lent[-reach:], lent[:reach]
+    return (window / 8).astype(np.float32)
