@@ -1,0 +1,68 @@
+"""``wavebench decode``: from a stream alone back to video."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wavebench.cli import stream_options as shared
+from wavebench.cli.options import PluginFiles, load_registry
+from wavebench.errors import InputError
+
+
+def command(
+    stream: shared.StreamFile,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT.y4m",
+            help="Y4M; raw planes if it ends in .yuv; - for Y4M on standard output.",
+        ),
+    ],
+    reduce: Annotated[
+        int, typer.Option(metavar="N", help="Halve width and height N times (scalable streams).")
+    ] = 0,
+    fps_divisor: Annotated[
+        int, typer.Option(metavar="N", help="Decode every Nth frame (scalable streams).")
+    ] = 1,
+    bpp: shared.Bpp = None,
+    kbps: shared.Kbps = None,
+    allow_commands: shared.AllowCommands = False,
+    plugins: PluginFiles = None,
+) -> None:
+    """Decode a .wvb stream. With --bpp or --kbps, decode only that much of a scalable one."""
+    from wavebench import codec
+    from wavebench.video.files import naming, refuse_overwriting, replacing
+    from wavebench.video.lookup import SUFFIXES
+    from wavebench.video.y4m import dump_frame, dump_y4m
+
+    rate, registry = shared.chosen_rate(bpp, kbps), load_registry(plugins)
+    data, suffix, piped = shared.read_stream(stream), output.suffix.lower(), str(output) == "-"
+    refuse_overwriting(output, stream, *registry.files)
+    if suffix in (*SUFFIXES, ".wvb") and suffix not in (".y4m", ".yuv"):
+        raise InputError(f"{output}: decode writes no {suffix} files. Name it .y4m or .yuv")
+    if piped and sys.stdout.isatty():
+        raise InputError("standard output is a terminal. Pipe it to a player, or name a file")
+    with naming(stream):
+        decoded = codec.decode(
+            data,
+            registry,
+            reduce=reduce,
+            fps_divisor=fps_divisor,
+            rate=rate,
+            allow_commands=allow_commands,
+        )
+    with shared.blaming(stream):
+        if piped:
+            dump_y4m(sys.stdout.buffer, decoded.format, decoded)
+            return
+        with replacing(output) as file:
+            if suffix == ".yuv":
+                for frame in decoded:
+                    dump_frame(file, decoded.format, frame)
+            else:
+                dump_y4m(file, decoded.format, decoded)
+    print(f"{output}: {shared.describe_video(decoded.format, decoded.frames)}", file=sys.stderr)

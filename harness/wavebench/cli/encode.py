@@ -1,0 +1,113 @@
+"""``wavebench encode``: one sequence, one method, one rate, one stream."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from wavebench.cli import stream_options as shared
+from wavebench.cli.options import PluginFiles, load_registry, warn
+from wavebench.errors import InputError
+
+if TYPE_CHECKING:
+    from wavebench.codec import Encoded
+    from wavebench.registry import Registry
+    from wavebench.video import Clip
+
+
+def command(
+    source: Annotated[
+        str,
+        typer.Argument(metavar="INPUT", help="A file, a folder or pattern of frames, or a name."),
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT.wvb", help="The stream to write.")
+    ],
+    method: Annotated[str, typer.Option(metavar="NAME", help="See: wavebench list methods")],
+    bpp: shared.Bpp = None,
+    kbps: shared.Kbps = None,
+    frames: Annotated[int | None, typer.Option(metavar="N", help="Code N frames.")] = None,
+    luma: Annotated[bool, typer.Option("--luma", help="Code luma only.")] = False,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="STAGE.PARAM=VALUE",
+            help="Change a parameter, or with STAGE=NAME a stage. May be repeated.",
+        ),
+    ] = None,
+    size: shared.Size = None,
+    pixel_format: shared.PixelFormat = None,
+    fps: Annotated[
+        str | None, typer.Option(metavar="RATE", help="The source's frame rate: 25, 30000/1001...")
+    ] = None,
+    start: shared.Start = 0,
+    step: shared.Step = 1,
+    psnr: Annotated[
+        bool, typer.Option("--psnr", help="Then decode the stream and print its PSNR.")
+    ] = False,
+    plugins: PluginFiles = None,
+) -> None:
+    """Encode a sequence into a .wvb stream."""
+    from wavebench import codec, video
+    from wavebench.video.files import refuse_overwriting, replacing
+    from wavebench.video.lookup import SUFFIXES
+
+    rate, registry = shared.chosen_rate(bpp, kbps), load_registry(plugins)
+    recipe = codec.resolve({"base": method, **_overrides(settings or ())}, registry)
+    spec = video.SequenceSpec(
+        source,
+        size=None if size is None else video.parse_size(size),
+        format=pixel_format,
+        fps=None if fps is None else video.parse_fps(fps),
+        start=start,
+        frames=frames,
+        step=step,
+        luma=luma,
+    )
+    clip = video.open_sequence(spec, warn)
+    refuse_overwriting(output, *video.source_files(source), *registry.files)
+    if output.suffix.lower() in SUFFIXES:
+        raise InputError(f"{output}: a stream is not a {output.suffix} file. Name it .wvb")
+    if kbps is not None and clip.format.fps is None:
+        raise InputError(f"{source}: it states no frame rate, which --kbps needs. Give --fps")
+    with replacing(output) as file:
+        encoded = codec.encode(clip, recipe, rate)
+        file.write(encoded.data)
+    print(f"{output}: {shared.summary(len(encoded.data), clip.format, len(clip))}")
+    if rate is not None:
+        miss = len(encoded.data) / rate.budget(clip.format, len(clip)) - 1
+        if not recipe.scheme.keeps_budget and abs(miss) > 0.03:
+            warn(f"{method} came no nearer to {rate} than {miss:+.1%}")
+    if psnr:
+        print(_measure(clip, encoded, registry))
+
+
+def _overrides(settings: Iterable[str]) -> dict[str, Any]:
+    overrides = {}
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not (key and equals and text):
+            raise InputError(f"--set {setting}: write STAGE.PARAM=VALUE, as in estimator.block=8")
+        key = key.replace("-", "_")
+        try:
+            overrides[key] = json.loads(text)
+        except (ValueError, RecursionError):
+            if text.startswith(("[", "{")):
+                raise InputError(
+                    f"--set {key}: write a list or mapping as JSON, such as '[\"a\", 2]'"
+                ) from None
+            overrides[key] = text
+    return overrides
+
+
+def _measure(clip: "Clip", encoded: "Encoded", registry: "Registry") -> str:
+    from wavebench import codec
+
+    meter = registry.get("metric", "psnr")().start(clip.format)
+    decoded = codec.decode(encoded.data, registry, allow_commands=True, checksums=encoded.checksums)
+    for original, frame in zip(clip, decoded, strict=True):
+        meter.add(original, frame)
+    return ", ".join(f"{name} {value:.3f}" for name, value in meter.finish().figures.items())

@@ -1,0 +1,161 @@
+"""``wavebench inspect``: what a stream holds, and how it predicted a frame."""
+
+import json
+import sys
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from wavebench.cli import stream_options as shared
+from wavebench.cli.options import PluginFiles, load_registry, warn
+from wavebench.errors import InputError
+
+if TYPE_CHECKING:
+    from wavebench.api import Array, Trace
+    from wavebench.codec import Stream
+    from wavebench.registry import Registry
+    from wavebench.video import SequenceSpec
+
+_PARTS = {"header": "h", "motion": "m", "texture": "#"}
+_BAR_WIDTH = 30
+
+
+def command(
+    path: shared.StreamFile,
+    frame: Annotated[
+        int | None, typer.Option(metavar="N", help="Draw this frame, counted from 0, in a PNG.")
+    ] = None,
+    png: Annotated[
+        Path | None,
+        typer.Option("--png", "-o", metavar="OUT.png", help="By default IN-frameN.png."),
+    ] = None,
+    original: Annotated[
+        str | None, typer.Option(metavar="INPUT", help="The sequence that was coded, for the PNG.")
+    ] = None,
+    size: shared.Size = None,
+    pixel_format: shared.PixelFormat = None,
+    start: shared.Start = 0,
+    step: shared.Step = 1,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
+    allow_commands: shared.AllowCommands = False,
+    plugins: PluginFiles = None,
+) -> None:
+    """Show a stream's recipe and bits per frame, or draw a frame's prediction and motion."""
+    from wavebench import codec, video
+    from wavebench.video.files import refuse_overwriting, replacing
+    from wavebench.video.panels import draw_panels
+
+    if frame is None and (png or original):
+        raise InputError("--png and --original need the frame to draw: give --frame N")
+    data = shared.read_stream(path)
+    with shared.blaming(path):
+        stream = codec.parse(data)
+        text = _json(stream) if as_json else _text(path, stream, frame)
+    if frame is not None:
+        if not 0 <= frame < stream.frames:
+            raise InputError(
+                f"{path}: it has frames 0 to {stream.frames - 1}, and no frame {frame}"
+            )
+        png = png or path.with_name(f"{path.stem}-frame{frame}.png")
+        if png.suffix.lower() != ".png":
+            raise InputError(f"{png}: the picture is a PNG file. Name it .png")
+        refuse_overwriting(png, path, *(video.source_files(original) if original else ()))
+        luma = None
+        if original:
+            sides = None if size is None else video.parse_size(size)
+            spec = video.SequenceSpec(original, sides, pixel_format, start=start, step=step)
+            luma = _original(spec, stream, frame)
+        with shared.blaming(path):
+            decoded, trace = _decode(data, frame, load_registry(plugins), allow_commands)
+            lines = [motion.segments() for motion in trace.motions] if trace else []
+        image = draw_panels(luma, trace and trace.prediction, decoded, lines, stream.format.peak)
+        with replacing(png) as file:
+            image.save(file, "PNG")
+        hint = "" if original else "; --original INPUT adds the original and the true residual"
+        print(f"wrote {png}{hint}", file=sys.stderr)
+    print(text)
+
+
+def _original(spec: "SequenceSpec", stream: "Stream", frame: int) -> "Array":
+    from wavebench.video import open_sequence
+    from wavebench.video.settings import describe
+
+    clip = open_sequence(replace(spec, frames=frame + 1), warn)
+    if replace(clip.format, chroma=stream.format.chroma, fps=stream.format.fps) != stream.format:
+        raise InputError(
+            f"{spec.source}: it is {describe(clip.format)}, but the stream is "
+            f"{describe(stream.format)}. Name the sequence that was coded"
+        )
+    return clip.frame(frame)[0]
+
+
+def _decode(
+    data: bytes, frame: int, registry: "Registry", allow_commands: bool
+) -> "tuple[Array, Trace | None]":
+    from wavebench import codec
+
+    traces: list[Trace] = []
+
+    def keep(trace: "Trace") -> None:
+        if trace.frame == frame:
+            traces.append(trace)
+
+    decoded = codec.decode(data, registry, allow_commands=allow_commands, trace=keep)
+    return next(islice(decoded, frame, None))[0], traces[-1] if traces else None
+
+
+def _plain(value: Any) -> str:
+    """Return a value as text that cannot steer a terminal: a stream may hold anything."""
+    simple = isinstance(value, str) and value.isascii() and value.isprintable() and " " not in value
+    return value if simple and value else json.dumps(value)
+
+
+def _text(path: Path, stream: "Stream", only: int | None) -> str:
+    lines = [f"{path}: {shared.summary(stream.size, stream.format, stream.frames)}", ""]
+    for kind, stage in stream.stages.items():
+        lines.append(f"{_plain(kind):<14} {_plain(stage.name)} (version {stage.version})")
+        lines += [f"{'':<16} {_plain(k)} = {_plain(v)}" for k, v in stage.parameters.items()]
+    frames = stream.frame_bits()
+    most = max(sum(bits.values()) for bits in frames)
+
+    def row(label: object, bits: dict[str, int]) -> str:
+        return f"{label:>5}" + "".join(f"{n:>11,}" for n in (*bits.values(), sum(bits.values())))
+
+    lines += ["", "frame" + "".join(f"{part:>11}" for part in (*_PARTS, "all bits"))]
+    for index, bits in enumerate(frames):
+        if only in (None, index):
+            bar = "".join(mark * round(_BAR_WIDTH * bits[p] / most) for p, mark in _PARTS.items())
+            lines.append(f"{row(index, bits)} {bar[:_BAR_WIDTH]}".rstrip())
+    total = stream.bits()
+    shares = "".join(f"{bits / (8 * stream.size):>11.1%}" for bits in total.values())
+    return "\n".join([*lines, row("all", total), f"share{shares}"])
+
+
+def _json(stream: "Stream") -> str:
+    from wavebench.codec import bpp, kbps
+    from wavebench.errors import StreamError
+
+    format = stream.format
+    facts = {
+        "format": 1,
+        "width": format.width,
+        "height": format.height,
+        "chroma": format.chroma,
+        "bit_depth": format.bit_depth,
+        "fps": format.fps and float(format.fps),
+        "frames": stream.frames,
+        "bytes": stream.size,
+        "bpp": bpp(stream.size, format, stream.frames),
+        "kbps": kbps(stream.size, format, stream.frames),
+        "recipe": {kind: {**s.parameters, "name": s.name} for kind, s in stream.stages.items()},
+        "versions": {kind: stage.version for kind, stage in stream.stages.items()},
+        "bits": stream.bits(),
+        "frame_bits": stream.frame_bits(),
+    }
+    try:
+        return json.dumps(facts, indent=2, allow_nan=False)
+    except (ValueError, RecursionError):
+        raise StreamError("the stream's recipe is malformed") from None
