@@ -60,7 +60,7 @@ class Estimator(Stage):
 
     @abstractmethod
     def write(self, motion: Motion, reference: Plane) -> bytes:
-        """Code motion that `estimate` returned."""
+        """Code motion that `estimate` returned. No bytes stand for no motion."""
 
     @abstractmethod
     def read(self, data: bytes, reference: Plane) -> Motion:

@@ -2,7 +2,7 @@
 
 from wavebench.toolkit import simd
 from wavebench.toolkit.bases import BlockEstimator, WaveletDomain
-from wavebench.toolkit.compensation import compensate, h263_window, warp
+from wavebench.toolkit.compensation import compensate, compensate_phase_zero, h263_window, warp
 from wavebench.toolkit.interpolation import Interpolation, interpolation_taps
 from wavebench.toolkit.jit import kernel
 from wavebench.toolkit.search import (
@@ -38,6 +38,7 @@ __all__ = [
     "band_grid",
     "block_costs",
     "compensate",
+    "compensate_phase_zero",
     "dwt",
     "dwt_layout",
     "full_search",

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from wavebench.api import Array, BlockMotion, Motion, Shape
+from wavebench.api import Array, BlockMotion, Motion, Pyramid, Shape
 from wavebench.toolkit import simd
 from wavebench.toolkit.interpolation import (
     LANES,
@@ -16,6 +16,7 @@ from wavebench.toolkit.interpolation import (
 )
 from wavebench.toolkit.jit import kernel
 from wavebench.toolkit.threads import split
+from wavebench.toolkit.wavelets import band_grid
 
 
 def as_stack(bands: Array) -> Array:
@@ -138,6 +139,13 @@ def warp(
         lambda *rows: _warp(stack, field, taps, y, x, step, out, *rows), out.shape[1], 4 * out.size
     )
     return out[0] if bands.ndim == 2 else out
+
+
+def compensate_phase_zero(bands: Array, motion: Motion, interpolation: str = "bilinear") -> Pyramid:
+    """Return ``phase_zero(compensate(bands, ...))`` of an RDWT, without moving the other phases."""
+    field, levels = motion.dense(), len(bands) // 3
+    grids = (band_grid(index, levels) for index in range(len(bands)))
+    return Pyramid(warp(b, field, interpolation, g) for b, g in zip(bands, grids, strict=True))
 
 
 @kernel(inline=True)
