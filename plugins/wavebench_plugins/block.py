@@ -16,7 +16,7 @@ from wavebench.toolkit import (
 )
 
 
-class BlockSearch(BlockEstimator):
+class FullSearch(BlockEstimator):
     """Exhaustive block matching on pixels, then refinement to a fraction of a pixel."""
 
     name = "block"
@@ -61,7 +61,7 @@ class Obmc(Predictor):
 
 @hookimpl
 def wavebench_estimators() -> list[type[Estimator]]:
-    return [BlockSearch]
+    return [FullSearch]
 
 
 @hookimpl

@@ -97,10 +97,11 @@ class Rdwt(_Wavelet):
         samples, *details = (band.astype(np.float64) for band in pyramid.bands)
         for level in reversed(range(self.levels)):
             bands, details, back = [samples, *details[:3]], details[3:], -(1 << level)
-            samples = sum(
-                _circular(_circular(band, bank[i // 2], 0, back), bank[i % 2], 1, back) / 4
+            phases = [
+                _circular(_circular(band, bank[i // 2], 0, back), bank[i % 2], 1, back)
                 for i, band in enumerate(bands)
-            )
+            ]
+            samples = np.mean(phases, axis=0)
         return samples.astype(np.float32)
 
 

@@ -3,6 +3,17 @@
 from wavebench.toolkit import simd
 from wavebench.toolkit.bases import BlockEstimator, WaveletDomain
 from wavebench.toolkit.compensation import compensate, compensate_phase_zero, h263_window, warp
+from wavebench.toolkit.easy import (
+    Block,
+    BlockPredictor,
+    Blocks,
+    BlockSearch,
+    FieldPredictor,
+    FrameSearch,
+    SearchBlock,
+    Vector,
+    Warp,
+)
 from wavebench.toolkit.interpolation import Interpolation, interpolation_taps
 from wavebench.toolkit.jit import kernel
 from wavebench.toolkit.search import (
@@ -30,9 +41,18 @@ from wavebench.toolkit.wavelets import (
 
 __all__ = [
     "NEIGHBOURS",
+    "Block",
     "BlockEstimator",
+    "BlockPredictor",
+    "BlockSearch",
+    "Blocks",
     "Criterion",
+    "FieldPredictor",
+    "FrameSearch",
     "Interpolation",
+    "SearchBlock",
+    "Vector",
+    "Warp",
     "Wavelet",
     "WaveletDomain",
     "band_grid",
