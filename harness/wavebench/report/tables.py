@@ -1,0 +1,185 @@
+"""The views that tabulate what was measured: points, metrics, bits, diagnostics and failures."""
+
+from collections.abc import Iterator, Sequence
+
+from wavebench.report.analysis import Report, listed, mean
+from wavebench.report.curves import UNITS, Panel, conditions, target_label
+from wavebench.report.document import Cell, Table
+from wavebench.report.wording import NOTHING, counted, figure, metric_label, quality
+from wavebench.results.record import Record
+
+BIT_KINDS = ("header", "motion", "texture")
+ON_TARGET = 0.01
+"""A rate within this share of its target is shown as the target."""
+
+
+def points(report: Report) -> Iterator[Table]:
+    """Yield the quality of each point: a table for each sequence, or one if each has one rate."""
+    targets = [{target_label(record) for record in panel.records} for panel in report.panels]
+    if len(targets) > 1 and all(len(labels) == 1 for labels in targets):
+        yield _one_rate_each(report)
+        return
+    for panel in report.panels:
+        yield from _sequence_tables(report, panel)
+
+
+def describe(panel: Panel) -> str:
+    """Return a sequence's name with what is known of it."""
+    record = max(panel.records, key=lambda record: len(conditions(record)))
+    known = conditions(record)
+    facts = [known.get(key, "") for key in ("size", "planes", "frames")]
+    if record.source and record.source.stand_in:
+        facts.insert(0, f"stand-in {record.source.stand_in}")
+    facts = [fact for fact in facts if fact and fact not in panel.sequence]
+    return f"{panel.sequence} ({', '.join(facts)})" if facts else panel.sequence
+
+
+def _ranked(report: Report, panel: Panel | None = None) -> list[str]:
+    methods = dict.fromkeys([*(standing.method for standing in report.standings), *report.methods])
+    return [method for method in methods if panel is None or method in panel.curves]
+
+
+def _one_rate_each(report: Report) -> Table:
+    header = [f"{panel.sequence}\n{target_label(panel.records[0])}" for panel in report.panels]
+    columns = [{m: curve[0] for m, curve in panel.curves.items()} for panel in report.panels]
+    return _grid(report, metric_label(report.metric), header, _ranked(report), columns)
+
+
+def _sequence_tables(report: Report, panel: Panel) -> Iterator[Table]:
+    title, unit = f"{describe(panel)}: {metric_label(report.metric)}", panel.unit
+    methods = _ranked(report, panel)
+    rates = {m: [_asked_rate(record, unit) for record in panel.curves[m]] for m in methods}
+    aligned = [m for m in methods if None not in rates[m] and len(set(rates[m])) == len(rates[m])]
+    shared = {rate for method in aligned for rate in rates[method] if rate is not None}
+    if len(shared) > 2 + max((len(rates[method]) for method in aligned), default=0):
+        # Imported curves seldom share their rates, and would leave a grid mostly empty.
+        aligned = [m for m in aligned if all(unit in record.target for record in panel.curves[m])]
+        shared = {rate for method in aligned for rate in rates[method] if rate is not None}
+    if aligned:
+        at = {m: dict(zip(rates[m], panel.curves[m], strict=True)) for m in aligned}
+        columns = [{m: at[m][rate] for m in aligned if rate in at[m]} for rate in sorted(shared)]
+        yield _grid(report, title, [f"{r:g} {unit}" for r in sorted(shared)], aligned, columns)
+    if others := [method for method in methods if method not in aligned]:
+        most = max(len(panel.curves[method]) for method in others)
+        rows = []
+        for method in others:
+            curve = sorted(panel.curves[method], key=lambda r: getattr(r, unit) or r.kbps or 0)
+            cells = [_point_cell(record, report.metric, unit) for record in curve]
+            rows.append([Cell(method), *cells, *[Cell()] * (most - len(cells))])
+        header = ["Method", *(f"point {index + 1}" for index in range(most))]
+        title = f"{panel.sequence}, at other rates:" if aligned else title
+        title += f" {metric_label(report.metric)}" * bool(aligned) + f" @ {unit}"
+        yield Table(title, header, "l" + "r" * most, rows, splits=True)
+
+
+def _asked_rate(record: Record, unit: str) -> float | None:
+    return record.target.get(unit) if record.target else getattr(record, unit)
+
+
+def _grid(
+    report: Report,
+    title: str,
+    header: Sequence[str],
+    methods: Sequence[str],
+    columns: Sequence[dict[str, Record]],
+) -> Table:
+    rows = [[Cell(method)] for method in methods]
+    for column in columns:
+        scores = [r.metrics[report.metric] for r in column.values() if report.metric in r.metrics]
+        best = max(scores) if len(scores) > 1 else None
+        for row, method in zip(rows, methods, strict=True):
+            record = column.get(method)
+            cell = NOTHING if record is None else _point_cell(record, report.metric)
+            top = record and best is not None and record.metrics.get(report.metric) == best
+            row.append(cell._replace(tone="strong") if top else cell)
+    off_target = any("@" in cell.text for row in rows for cell in row[1:])
+    caption = f"@ gives the rate of a stream that is more than {ON_TARGET:.0%} off its target."
+    align = "l" + "r" * len(header)
+    return Table(title, ["Method", *header], align, rows, caption * off_target, splits=True)
+
+
+def _point_cell(record: Record, metric: str, unit: str | None = None) -> Cell:
+    """Return a point's quality, and its rate if ``unit`` is given or the target was missed."""
+    if record.status != "ok":
+        return Cell(record.status, "bad" if record.status == "failed" else "warn")
+    if metric not in record.metrics:
+        return NOTHING
+    text = quality(record.metrics[metric], metric)
+    for name in UNITS:
+        asked, rate = record.target.get(name), getattr(record, name)
+        if unit is None and asked and rate and abs(rate / asked - 1) > ON_TARGET:
+            unit = name
+    if unit is None:
+        return Cell(text)
+    if getattr(record, unit) is None:
+        return Cell(f"{text} @{figure(record.bpp or record.kbps or 0)} {UNITS[unit == 'bpp']}")
+    return Cell(f"{text} @{figure(getattr(record, unit))}")
+
+
+def metrics(report: Report) -> Iterator[Table]:
+    """Yield each method's mean of every metric."""
+    if len(report.metrics) < 2:
+        return
+    rows = []
+    for standing in report.standings:
+        records = report.records_of(standing.method)
+        means = {name: mean(r.metrics.get(name) for r in records) for name in report.metrics}
+        cells = [NOTHING if v is None else Cell(quality(v, name)) for name, v in means.items()]
+        rows.append([Cell(standing.method), *cells])
+    header = ["Method", *(metric_label(name).replace(" ", "\n", 1) for name in report.metrics)]
+    title = "Metrics, averaged over each method's points"
+    yield Table(title, header, "l" + "r" * len(report.metrics), rows, splits=True)
+
+
+def bits(report: Report) -> Iterator[Table]:
+    """Yield the shares of header, motion and texture in each method's streams."""
+    rows = []
+    for standing in report.standings:
+        splits = [r.bits for r in report.records_of(standing.method) if sum(r.bits.values())]
+        if splits:
+            shares = [
+                mean(split.get(kind, 0) / sum(split.values()) for split in splits) or 0.0
+                for kind in BIT_KINDS
+            ]
+            cells = [Cell(f"{share:.1%}") for share in shares]
+            rows.append([Cell(standing.method), *cells, Cell(bar=tuple(shares))])
+    if rows:
+        uncounted = {kind for record in report.records for kind in record.uncounted}
+        header = [kind.title() + "\n(uncounted)" * (kind in uncounted) for kind in BIT_KINDS]
+        title = "Bits, averaged over each method's points"
+        yield Table(title, ["Method", *header, ""], "lrrrb", rows)
+
+
+def diagnostics(report: Report) -> Iterator[Table]:
+    """Yield each sequence's diagnostics, as means over the rates."""
+    for panel in report.panels:
+        names = sorted({name for record in panel.records for name in record.diagnostics})
+        rows = []
+        for method in _ranked(report, panel):
+            means = [mean(r.diagnostics.get(name) for r in panel.curves[method]) for name in names]
+            if any(value is not None for value in means):
+                cells = [NOTHING if value is None else Cell(figure(value)) for value in means]
+                rows.append([Cell(method), *cells])
+        if rows:
+            header = [
+                "Method",
+                *("\n".join(name.rsplit("_", 1)).replace("_", " ") for name in names),
+            ]
+            title = f"{panel.sequence}: diagnostics, averaged over the rates"
+            yield Table(title, header, "l" + "r" * len(names), rows, splits=True)
+
+
+def problems(report: Report) -> Iterator[Table]:
+    """Yield the failed and unavailable points, with those of one cause on one row."""
+    groups: dict[tuple[str, str, str], list[Record]] = {}
+    for record in report.records:
+        if record.status != "ok":
+            groups.setdefault((record.method, record.status, record.error or ""), []).append(record)
+    rows = []
+    for (method, status, error), records in groups.items():
+        where = counted(len(records), "point") if records[1:] else target_label(records[0])
+        where += f" on {listed((record.sequence for record in records), 3)}"
+        tone = _point_cell(records[0], report.metric).tone
+        rows.append([Cell(method), Cell(status, tone), Cell(where.strip()), Cell(error)])
+    if rows:
+        yield Table("Points without a result", ["Method", "Status", "Where", "Why"], "llll", rows)
