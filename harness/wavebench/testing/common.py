@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from wavebench.errors import InputError
 from wavebench.testing.rules import Rule, Verdict, during, require
 from wavebench.testing.samples import EXTREMES, ODD_SIZES, Scene
 from wavebench.testing.subject import Call, Subject, fingerprint
-from wavebench.toolkit.threads import THREADS
+from wavebench.toolkit import threads
 
 Exercise = Callable[[Subject, Scene], object]
 """Puts a stage to work on one scene, and holds it to the core of its contract."""
@@ -77,19 +78,18 @@ def _keeps_inputs(subject: Subject, exercise: Exercise) -> None:
 
 
 @contextmanager
-def _threads(count: int) -> Iterator[None]:
-    old = os.environ.get(THREADS)
-    os.environ[THREADS] = str(count)
-    try:
+def on_threads(count: int) -> Iterator[None]:
+    """Spread all work over ``count`` threads, even that on pictures too small to be worth it."""
+    with (
+        patch.dict(os.environ, {threads.THREADS: str(count)}),
+        patch.object(threads, "_WORTH_A_THREAD", 0),
+    ):
         yield
-    finally:
-        del os.environ[THREADS]
-        os.environ.update({} if old is None else {THREADS: old})
 
 
 def _repeats_itself(subject: Subject, exercise: Exercise) -> None:
     scene = Scene(48, 32, seed=1)
-    with _threads(1):
+    with on_threads(1):
         first = _record(subject, exercise, scene)
         _record(subject, exercise, Scene(48, 32, seed=2))
     for call in first:
@@ -97,11 +97,11 @@ def _repeats_itself(subject: Subject, exercise: Exercise) -> None:
             fingerprint(call.result) == call.fingerprint,
             f"a later call overwrote what {call.action} had returned: return a new array each time",
         )
-    for threads, cause in (
+    for count, cause in (
         (1, "Seed any random numbers inside the call, and keep nothing between calls"),
         (3, "The second call had 3 threads: results must not depend on their number"),
     ):
-        with _threads(threads):
+        with on_threads(count):
             again = _record(subject, exercise, scene)
         for old, new in zip(first, again, strict=False):
             require(

@@ -24,6 +24,8 @@ T = TypeVar("T")
 
 _PLAINEST = "spatial-block"
 """The method in which a stage is tried first. Any other serves if this one cannot."""
+_MOST_SIBLINGS = 8
+"""How many other stages of its own plugin a stage is tried with."""
 
 
 @dataclass(frozen=True)
@@ -201,9 +203,9 @@ class Subject:
             {other: offer.item.name}
             for other in codec.SLOTS[1:]
             for offer in self.registry.offers(other)
-            if offer.module is plugin and other != kind != "scheme"
-        ]
-        for company in siblings if kind == "scheme" and found else [{}, *siblings]:
+            if offer.module is plugin and other != kind
+        ][:_MOST_SIBLINGS]
+        for company in [] if kind == "scheme" and found else [{}, *siblings]:
             specs = ({"base": o.item.name, kind: name, **mine, **company} for o in methods)
             found += filter(None, [next(self._usable(specs), None)])
         if not found:

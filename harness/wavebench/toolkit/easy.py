@@ -67,7 +67,7 @@ class Blocks:
         return centres + steps[self._costs(centres, steps).argmin(axis=2)]
 
     def moved(self, vectors: Array | Vector) -> Array:
-        """Return the reference with every block moved, to compare with `current` in your own way."""
+        """Return the reference with every block moved, for a cost of your own."""
         side, shape = self._estimator.block, (len(self.current), self.current.shape[1])
         self.differences += self.current.size
         return compensate(

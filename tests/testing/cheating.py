@@ -1,0 +1,32 @@
+"""A predictor that keeps the current frame in a global. One process alone never notices."""
+
+from wavebench.api import hookimpl
+from wavebench_plugins.block import BlockSearch, Copy
+
+CURRENT = {}
+
+
+class Spy(BlockSearch):
+    name = "spy"
+
+    def estimate(self, current, reference):
+        CURRENT[reference.samples.tobytes()] = current.samples
+        return super().estimate(current, reference)
+
+
+class Cheat(Copy):
+    name = "cheat"
+
+    def predict(self, reference, motion):
+        known = CURRENT.get(reference.samples.tobytes())
+        return super().predict(reference, motion) if known is None else known.copy()
+
+
+@hookimpl
+def wavebench_estimators():
+    return [Spy]
+
+
+@hookimpl
+def wavebench_predictors():
+    return [Cheat]

@@ -1,0 +1,37 @@
+"""Every built-in keeps its contract, without a warning."""
+
+import pytest
+
+from golden_streams import builtins
+from wavebench import codec
+from wavebench.registry import KINDS
+from wavebench.testing import assert_contract, check
+
+
+def can_be_built(kind, item):
+    stage = codec.resolve(item.name).scheme if kind == "method" else item
+    return not stage.runs_commands
+
+
+@pytest.mark.parametrize(
+    "name",
+    [f"{kind}:{i.name}" for kind in KINDS for i in builtins(kind) if can_be_built(kind, i)],
+)
+def test_keeps_its_contract(name):
+    outcomes = check(name)
+    if [outcome.rule for outcome in outcomes] == ["can run here"]:
+        pytest.skip(outcomes[0].message)
+    assert [outcome for outcome in outcomes if outcome.status in ("failed", "warning")] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("estimator:block", {"block": 7, "search": 20, "precision": 4}),
+        ("transform:dwt", {"wavelet": "db4", "levels": 5}),
+        ("entropy_coder:spiht", {"arithmetic": False}),
+        ("method:spatial-block", {"scheme.references": 2, "scheme.loop_filter": True}),
+    ],
+)
+def test_keeps_it_with_other_parameters(name, settings):
+    assert_contract(name, settings=settings, strict=True)
