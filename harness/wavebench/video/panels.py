@@ -22,7 +22,7 @@ def draw_panels(
     motions: Sequence[Array],
     peak: int,
 ) -> Image.Image:
-    """Lay out luma planes, with each of ``motions``, rows of (y0, x0, y1, x1), on the prediction."""
+    """Lay out luma planes, with ``motions``, each rows of (y0, x0, y1, x1), on the prediction."""
     zoom = max(_PANEL_SIDE // max(decoded.shape), 1)
 
     def grey(samples: Array, gain: int = 1, middle: int = 0) -> Image.Image:
