@@ -89,7 +89,7 @@ def exhausted(coder: Coder) -> bool:
     return coder[3] < 0
 
 
-@kernel(inline=True)
+@kernel
 def wind_up(coder: Coder) -> Coder:
     """Shrink an encoder's budget to the bytes begun. An embedded coder then runs until exhausted.
 
