@@ -1,1 +1,1 @@
-"""."""
+"""Measures the points of a suite, on this machine or on a cluster."""

@@ -1,0 +1,71 @@
+"""``wavebench run``: measures a suite and prints its report."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wavebench.cli.options import PluginFiles
+from wavebench.errors import InputError
+
+
+def command(
+    suite: Annotated[
+        str,
+        typer.Argument(metavar="SUITE", help="A YAML file, or a shipped suite such as quickstart."),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The result folder.", show_default="results/NAME"),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option("--jobs", "-j", metavar="N", help="Points at once.", show_default="all cores"),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    frames: Annotated[
+        int | None, typer.Option(metavar="N", help="Code at most N frames of each sequence.")
+    ] = None,
+    sequence: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=PATH", help="Use a file in place of a sequence. May be repeated."
+        ),
+    ] = None,
+    plugin: PluginFiles = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Fail a point that takes longer.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Measure finished points again.")] = False,
+) -> None:
+    """Measure the points of a suite that are not measured yet, and print the report."""
+    from wavebench.report import print_report
+    from wavebench.runner.progress import Progress
+    from wavebench.runner.session import Options, run
+    from wavebench.suite import load_suite
+
+    options = Options(out, jobs, scheduler, frames, _stand_ins(sequence or []), timeout, force)
+    progress = Progress()
+    try:
+        result = run(load_suite(suite, plugin or (), progress.warn), options, progress)
+    except KeyboardInterrupt:
+        print("Interrupted. Finished points are kept: run again to go on.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    print_report([result])
+    if any(record.status == "failed" for record in result.records):
+        raise typer.Exit(1)
+
+
+def _stand_ins(pairs: list[str]) -> dict[str, str | Path]:
+    found: dict[str, str | Path] = {}
+    for pair in pairs:
+        name, _, path = pair.partition("=")
+        if not name or not path:
+            raise InputError(f"--sequence {pair}: write NAME=PATH, such as demo=clip.y4m")
+        if name in found:
+            raise InputError(f"--sequence names '{name}' twice. Remove one")
+        found[name] = path
+    return found

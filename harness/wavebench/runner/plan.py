@@ -1,0 +1,124 @@
+"""Gives each point of a suite its key: a hash of all that its figures depend on."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from wavebench.api import Stage
+from wavebench.errors import InputError
+from wavebench.results import ResultFolder
+from wavebench.results.stored import FORMAT, Manifest
+from wavebench.runner.fingerprint import CodeIndex, digest
+from wavebench.runner.machine import without_folders
+from wavebench.runner.progress import Progress
+from wavebench.runner.sources import Finder, Material
+from wavebench.suite import Point, Suite
+
+
+@dataclass(frozen=True)
+class Job:
+    """A point with its sequence found and its recipe spelt out."""
+
+    point: Point
+    material: Material
+    recipe: dict[str, Any]
+
+    def __str__(self) -> str:
+        target = ", ".join(f"{key} {value}" for key, value in self.point.target.items())
+        return f"{self.point.method} on {self.point.sequence.name}" + (target and f" at {target}")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a run consists of. Points that differ only in name share a job."""
+
+    manifest: Manifest
+    jobs: dict[str, Job]
+    metrics: dict[str, Stage]
+    code: dict[tuple[str, str], str]
+
+
+def make_plan(
+    suite: Suite,
+    folder: ResultFolder,
+    stand_ins: Mapping[str, str | Path],
+    frames: int | None,
+    progress: Progress,
+    local: bool,
+) -> Plan:
+    """Open the sequences and key the points. Only a ``local`` run knows what is installed."""
+    index, notes = CodeIndex(suite.registry), []
+    code: dict[tuple[str, str], str] = {}
+
+    def note(message: str) -> None:
+        progress.warn(message)
+        notes.append(without_folders(message))
+
+    def stage_key(stage: Stage) -> str:
+        code[stage.kind, stage.name] = index.stage(stage.kind, stage.name)
+        return digest(stage.name, stage.model_dump(mode="json"), code[stage.kind, stage.name])
+
+    reader_code = index.modules(["wavebench.video.sequence"])
+    finder = Finder(folder, stand_ins, frames, reader_code, progress.warn, note)
+    materials, skipped = _find_all(suite, finder, progress)
+    metrics = {}
+    for metric in suite.metrics:
+        if local and (reason := metric.missing()):
+            note(f"metric '{metric.name}' is left out: {reason}")
+        else:
+            metrics[stage_key(metric)] = metric
+    recipes: dict[int, tuple[dict[str, Any], str]] = {}
+    jobs: dict[str, Job] = {}
+    points = []
+    for point in suite.points:
+        if (material := materials.get(name := point.sequence.name)) is None:
+            continue
+        if point.rate and point.rate.unit == "kbps" and material.source.fps is None:
+            raise point.sequence.node.error(
+                f"'{name}' has no frame rate, which {point.rate} needs. Give it one, as in "
+                "{path: ..., fps: 30}, or use bpp"
+            )
+        if id(point.recipe) not in recipes:
+            stages = {kind: stage_key(stage) for kind, stage in point.recipe.stages.items()}
+            recipes[id(point.recipe)] = point.recipe.to_dict(), digest(stages)
+        recipe, recipe_key = recipes[id(point.recipe)]
+        # The built-in clip brings its true motion, which a file of the same samples does not.
+        content = material.source.content, material.source.fps, material.spec.source == "demo"
+        rate = point.rate and (point.rate.unit, point.rate.value)
+        key = digest(FORMAT, content, recipe_key, rate, suite.uncounted)
+        jobs.setdefault(key, Job(point, material, recipe))
+        points.append(
+            {"sequence": name, "method": point.method, "target": point.target, "key": key}
+        )
+    manifest = Manifest(
+        name=suite.name,
+        description=suite.description,
+        anchor=suite.anchor,
+        claims=suite.claims,
+        skipped=skipped,
+        notes=notes,
+        metrics=list(metrics),
+        sources={name: asdict(material.source) for name, material in materials.items()},
+        points=points,
+    )
+    return Plan(manifest, jobs, metrics, code)
+
+
+def _find_all(
+    suite: Suite, finder: Finder, progress: Progress
+) -> tuple[dict[str, Material], dict[str, str]]:
+    finder.check_names(suite.sequences)
+    used = {point.sequence for point in suite.points}
+    found = {entry.name: finder.find(entry) for entry in suite.sequences if entry in used}
+    materials = {name: item for name, item in found.items() if isinstance(item, Material)}
+    skipped = {name: item for name, item in found.items() if isinstance(item, str)}
+    if not materials:
+        reasons = "".join(f"\n  {reason}" for reason in skipped.values())
+        raise InputError(
+            f"{suite.sequences[0].node.file}: every sequence is missing, so all are skipped."
+            f"{reasons}\nOr use a file of your own: --sequence {next(iter(skipped))}=PATH"
+        )
+    for name, reason in skipped.items():
+        progress.warn(f"skipping {name}: {reason}")
+    return materials, {name: without_folders(reason) for name, reason in skipped.items()}

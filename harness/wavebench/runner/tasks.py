@@ -1,0 +1,48 @@
+"""What a run and its workers send each other."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from wavebench.codec import Rate
+from wavebench.runner.sources import Material
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What holds for all points of a run."""
+
+    plugins: tuple[str, ...]
+    code: dict[tuple[str, str], str]
+    """The hash that each stage's code must have, by kind and name."""
+    timeout: float | None = None
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class Task:
+    """A point to measure. With ``stream``, only metrics are wanted, and nothing is encoded."""
+
+    key: str
+    material: Material
+    recipe: dict[str, Any]
+    rate: Rate | None
+    uncounted: tuple[str, ...]
+    metrics: dict[str, tuple[str, dict[str, Any]]]
+    """Names and parameters, by key."""
+    stream: bytes | None = None
+    coded: dict[str, Any] | None = None
+    """What the record says of ``stream``."""
+
+
+@dataclass
+class Outcome:
+    """How far a point got. A stream that decoded in full is kept even if a metric failed."""
+
+    status: Literal["ok", "failed", "unavailable"] = "ok"
+    error: str | None = None
+    traceback: str | None = None
+    stream: bytes | None = None
+    """Set only if it was encoded now."""
+    coded: dict[str, Any] | None = None
+    scores: dict[str, dict[str, Any]] = field(default_factory=dict)
+    environment: dict[str, str] = field(default_factory=dict)

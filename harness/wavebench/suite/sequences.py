@@ -1,0 +1,120 @@
+"""The ``sequences`` and ``rates`` of a suite."""
+
+import os
+import re
+import unicodedata
+from pathlib import Path
+
+from wavebench.codec import Rate
+from wavebench.errors import InputError
+from wavebench.suite.document import Node
+from wavebench.suite.model import SequenceEntry
+from wavebench.video import SequenceSpec, locate, parse_format, parse_fps, parse_size
+from wavebench.video.lookup import DEMO, SUFFIXES
+
+INHERITED = ("planes", "rates", "start", "frames", "step")
+"""The keys that a suite may set for all its sequences."""
+SEQUENCE_KEYS = ("name", "path", "size", "format", "fps", *INHERITED)
+PLANES = ("luma", "all")
+UNITS = ("bpp", "kbps")
+
+
+def read_rates(node: Node | None) -> tuple[Rate, ...]:
+    """Return the rates of ``{bpp: [...]}`` or ``{kbps: [...]}``."""
+    if node is None:
+        return ()
+    if not isinstance(node.value, dict):
+        raise node.error("rates need a unit, as in {bpp: [0.25, 0.5]} or {kbps: [500, 1000]}")
+    units = node.mapping("rates", UNITS)
+    if len(units) != 1:
+        raise node.error("give rates in either bpp or kbps")
+    [(unit, values)] = units.items()
+    rates: dict[Rate, None] = {}
+    for item in values.items():
+        number = item.number("a rate")
+        if number <= 0:
+            hint = ", and decimals take a point (0.5, not 0,5)" if item.spelling == "0" else ""
+            raise item.error(f"a rate must be above zero{hint}")
+        rate = Rate("bpp" if unit == "bpp" else "kbps", number)
+        if rate in rates:
+            raise item.error(f"the rate {rate} is listed twice. Remove one")
+        rates[rate] = None
+    if not rates:
+        raise values.error(f"{unit} lists no rate. Give at least one")
+    return tuple(rates)
+
+
+def read_sequences(top: dict[str, Node], folder: Path) -> list[SequenceEntry]:
+    """Return the sequences of a suite whose file lies in ``folder``."""
+    defaults = {key: top[key] for key in INHERITED if key in top}
+    entries: dict[str, SequenceEntry] = {}
+    for node in top["sequences"].items():
+        entry = _entry(node, defaults, folder)
+        if entry.name in entries:
+            raise node.error(f"two sequences are called '{entry.name}'. Give one another name")
+        entries[entry.name] = entry
+    return list(entries.values())
+
+
+def _entry(node: Node, defaults: dict[str, Node], folder: Path) -> SequenceEntry:
+    if isinstance(node.value, dict):
+        given = node.mapping("a sequence", SEQUENCE_KEYS)
+        keys = defaults | {key: item for key, item in given.items() if item.value is not None}
+        if "path" not in keys and "name" not in keys:
+            raise node.error("a sequence needs a name or a path")
+        source = keys.get("path") or keys["name"]
+    else:
+        keys, source = defaults, node
+    size = format = fps = None
+    if item := keys.get("size"):
+        with item.blamed():
+            size = parse_size(item.plain() if isinstance(item.value, list) else item.text("size"))
+    if item := keys.get("format"):
+        with item.blamed():
+            parse_format(format := item.text("format"))
+    if item := keys.get("fps"):
+        with item.blamed():
+            fps = parse_fps(item.text("fps"))
+    start = keys["start"].whole("start", 0) if "start" in keys else 0
+    frames = keys["frames"].whole("frames", 1) if "frames" in keys else None
+    step = keys["step"].whole("step", 1) if "step" in keys else 1
+    luma = "planes" in keys and keys["planes"].choice("planes", PLANES) == "luma"
+    with source.blamed():
+        where = _source(source.text("a sequence"), folder, "path" in keys)
+        spec = SequenceSpec(where, size, format, fps, start, frames, step, luma)
+    name = (
+        keys["name"].name("a sequence's name") if "path" in keys and "name" in keys else spec.name
+    )
+    return SequenceEntry(name, spec, read_rates(keys.get("rates")), node)
+
+
+def _source(text: str, folder: Path, is_path: bool) -> str | Path:
+    """Return a `Path` for a file that must be there, or a name to look up when the suite runs."""
+    if text == DEMO:
+        return text
+    if len(text) > 1000:
+        raise InputError("the name or path of a sequence may have at most 1,000 characters")
+    bare = not re.search(r"[/\\]", text)
+    paths = spellings(text, folder)
+    for path in paths:
+        if _found(path) and (is_path or not bare or not path.is_dir()):
+            return path
+    if bare and not is_path and Path(text).suffix.lower() not in SUFFIXES:
+        beside = (folder / (text + suffix) for suffix in SUFFIXES)
+        return next(filter(os.path.isfile, beside), text)
+    return text if _found(text) else paths[0]
+
+
+def spellings(text: str, folder: Path) -> list[Path]:
+    """Return what a path in a suite may mean: as written, then as another system would write it."""
+    forms = [text, text.replace("\\", "/")]
+    forms += [unicodedata.normalize(form, forms[1]) for form in ("NFC", "NFD")]
+    return [folder / os.path.expanduser(form) for form in dict.fromkeys(forms)]  # noqa: PTH111
+
+
+def _found(source: str | Path) -> bool:
+    try:
+        locate(source)
+    except InputError:
+        return False
+    return True
