@@ -123,7 +123,7 @@ class Vp9(_CrfAnchor):
     scale = Scale(0, 63, typical=34, halving=11, resolution=0.02)
 
     qp: int | None = param(None, _QP, ge=0, le=63)
-    crf: float | None = param(None, _CRF, ge=0, le=63)
+    crf: int | None = param(None, _CRF, ge=0, le=63)
     preset: int = param(2, "libvpx's cpu-used: 0 is slowest and best.", ge=0, le=5)
 
     def _level(self, level: float | None) -> float:
@@ -137,8 +137,8 @@ class Vp9(_CrfAnchor):
         return {"tune": "psnr"} | {key: str(value) for key, value in settings.items()}
 
     def before_frame(self, context: Any, level: float | None, index: int) -> None:
-        """Reach between whole CRFs, which lie 7% apart, by capping the quantiser of some frames."""
+        """Reach between whole CRFs, which lie 7% apart, with a cap on inter frames' quantiser."""
         level = self._level(level)
-        if fraction := math.ceil(level) - level:
+        if index > 0 and (fraction := math.ceil(level) - level):
             dither = index * 0.618 % 1
-            context.qmax = max(math.ceil(level) - int(6 * fraction + dither), 0)
+            context.qmax = max(math.ceil(level) - int(10 * fraction + dither), 0)
