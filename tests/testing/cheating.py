@@ -1,12 +1,12 @@
 """A predictor that keeps the current frame in a global. One process alone never notices."""
 
 from wavebench.api import hookimpl
-from wavebench_plugins.block import BlockSearch, Copy
+from wavebench_plugins.block import Copy, FullSearch
 
 CURRENT = {}
 
 
-class Spy(BlockSearch):
+class Spy(FullSearch):
     name = "spy"
 
     def estimate(self, current, reference):

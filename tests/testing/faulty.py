@@ -10,7 +10,7 @@ from wavebench.api import BlockMotion, Pyramid, hookimpl
 from wavebench.scaffold.templates import entropy_coder, inverter, metric, scheme, transform
 from wavebench.toolkit import compensate
 from wavebench.toolkit.threads import thread_count
-from wavebench_plugins.block import BlockSearch, Copy
+from wavebench_plugins.block import Copy, FullSearch
 
 STAGES = []
 BUFFERS = {}
@@ -85,25 +85,25 @@ class Hanging(Copy):
 
 
 @stage("forgetful")
-class Forgetful(BlockSearch):
+class Forgetful(FullSearch):
     def write(self, motion, reference):
         return super().write(BlockMotion(motion.shape, abs(motion.vectors)), reference)
 
 
 @stage("swapped")
-class Swapped(BlockSearch):
+class Swapped(FullSearch):
     def estimate(self, current, reference):
         return BlockMotion(current.shape, super().estimate(current, reference).vectors[..., ::-1])
 
 
 @stage("trusting")
-class Trusting(BlockSearch):
+class Trusting(FullSearch):
     def read(self, data, reference):
         return super().read(data[:-1] + bytes([data[-1]]), reference)
 
 
 @stage("unbounded")
-class Unbounded(BlockSearch):
+class Unbounded(FullSearch):
     rounds: int = 3
 
 

@@ -59,7 +59,8 @@ def raised(action: str, error: BaseException, status: Status = "failed") -> Verd
     here = Path(__file__).parent
     frames = traceback.extract_tb(error.__traceback__)
     lines = traceback.format_list([f for f in frames if Path(f.filename).parent != here][-6:])
-    return Verdict(f"{action} raised {type(error).__name__}: {error}", status, "".join(lines))
+    first, _, rest = f"{type(error).__name__}: {error}".partition("\n")
+    return Verdict(f"{action} raised {first.removesuffix(': ')}", status, "".join(lines) + rest)
 
 
 @contextmanager
