@@ -79,7 +79,7 @@ def draw(chart: Chart, width: int, unicode: bool = True) -> list[Line]:
     names = [printable(series.name) for series in chart.series]
     legend_width = 4 + max(map(cell_len, names))
     beside = len(names) <= rows and legend_width <= width // 3
-    _, y_axis = chart.axes(1, rows // 2)
+    _, y_axis = chart.axes(1, rows * 2 // 3)
     margin = max(len(tick_label(tick)) for tick in y_axis.ticks) + 1
     columns = max(min(width - margin - 1 - legend_width * beside, _WIDEST), 8)
     canvas = _Canvas(columns, rows, chart.axes(max(columns // 8, 2), 1)[0], y_axis)

@@ -44,15 +44,16 @@ def _place(verdict: Verdict) -> str:
 def _row(verdict: Verdict) -> list[Cell]:
     claim = verdict.claim
     text = str(claim) + (f" ({claim.source})" if claim.source else "")
-    measured = _number(claim, verdict.measured)
+    measured = number_cell(claim, verdict.measured)
     if claim.order and verdict.figures:
-        measured = Cell(", ".join(_number(claim, value).text for value in verdict.figures))
-    reported = Cell("this order") if claim.order else _number(claim, claim.reported)
+        measured = Cell(", ".join(number_cell(claim, value).text for value in verdict.figures))
+    reported = Cell("this order") if claim.order else number_cell(claim, claim.reported)
     because = f": {verdict.reason}" if verdict.reason else ""
     return [Cell(text), reported, measured, Cell(verdict.status + because, _TONES[verdict.status])]
 
 
-def _number(claim: Claim, value: float | None) -> Cell:
+def number_cell(claim: Claim, value: float | None) -> Cell:
+    """Return a figure with the digits that suit the claim's metric."""
     if value is None:
         return NOTHING
     sign = "+" if claim.kind == "gain" else ""

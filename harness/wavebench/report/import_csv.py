@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any
 
 from wavebench.errors import InputError
+from wavebench.report.exports import FORMULA_STARTS
 from wavebench.report.import_rows import (
     TEXT_COLUMNS,
     RowReader,
@@ -53,10 +54,16 @@ def read_csv(text: str, reader: RowReader) -> None:
         if not row.get("sequence"):
             raise InputError(f"{place}: the sequence is empty: name it in every row")
         cells_read = {
-            key: cell if key in TEXT_COLUMNS else _number(cell, marks, place, key)
+            key: _unguarded(cell) if key in TEXT_COLUMNS else _number(cell, marks, place, key)
             for key, cell in row.items()
         }
         reader.add(place, dict.fromkeys(header) | cells_read)
+
+
+def _unguarded(text: str) -> str:
+    """Drop the apostrophe that keeps a name from being run as a formula."""
+    guarded = text.startswith("'") and text.lstrip("' ").startswith(FORMULA_STARTS)
+    return text[1:] if guarded else text
 
 
 def _holds_figures(column: str) -> bool:

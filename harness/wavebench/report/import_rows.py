@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from wavebench.errors import InputError, suggest
-from wavebench.report.exports import FORMULA_STARTS
 from wavebench.results.record import Record, Run
 
 PERFECT_PSNR = 100.0
@@ -169,6 +168,4 @@ def _group(figures: Mapping[str, float], group: str) -> dict[str, float]:
 
 def _text(cell: object) -> str:
     text = "" if cell is None else re.sub("[\ufeff\u200b]", "", str(cell))
-    text = unicodedata.normalize("NFC", text.replace("\xa0", " ").strip())
-    guarded = text.startswith("'") and text.lstrip("' ").startswith(FORMULA_STARTS)
-    return text[1:] if guarded else text
+    return unicodedata.normalize("NFC", text.replace("\xa0", " ").strip())

@@ -10,6 +10,7 @@ from typing import Any
 from wavebench.errors import InputError
 from wavebench.report.import_csv import read_csv
 from wavebench.report.import_rows import RowReader
+from wavebench.results.folder import MANIFEST, load_runs
 from wavebench.results.record import Run
 
 _MARKS = (
@@ -44,9 +45,7 @@ def read_results(paths: Sequence[Path], sequence: str | None = None) -> list[Run
 
 
 def _read(path: Path) -> list[Run]:
-    if path.is_dir():
-        from wavebench.results import load_runs
-
+    if path.is_dir() or path.name == MANIFEST:
         return load_runs(path)
     if not path.exists():
         raise InputError(f"{path} does not exist: {_WHAT}")
@@ -72,7 +71,10 @@ def _read_text(path: Path, notes: list[str]) -> str:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
         text = data.decode(encoding)
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8-sig" or not data.decode("utf-8", "ignore").isascii():
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}:{line}: this is not text: save the file as UTF-8") from None
         text = data.decode("cp1252", "replace")
         notes.append(f"{path.name} is not UTF-8, so its names are read as Windows-1252.")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")

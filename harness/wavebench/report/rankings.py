@@ -42,7 +42,7 @@ def ranking(report: Report) -> Iterator[Table]:
         rows.append(row + others + costs * timed)
     names = ["BD-rate", "", bd_label(report.metric), "Overlap"] if report.has_bd else ["Gain", ""]
     header = ["#", "Method", *names, *["Encode\nfps", "Decode\nfps"] * timed]
-    title = f"Ranking against {report.anchor}: {metric_label(report.metric).removesuffix(' (dB)')}"
+    title = f"Ranking against {report.anchor}: {metric_label(report.metric, unit=False)}"
     title += f", {report.interpolation.upper()}" if report.has_bd else " at equal rate"
     title += f", {counted(len(report.panels), 'sequence')}" * (len(report.panels) > 1)
     caption = "BD-rate is the change in bits at equal quality. " * report.has_bd + _key(rows, 2)

@@ -1,5 +1,6 @@
 """The views that tabulate what was measured: points, metrics, bits, diagnostics and failures."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from wavebench.report.analysis import Report, listed, mean
@@ -64,11 +65,11 @@ def _sequence_tables(report: Report, panel: Panel) -> Iterator[Table]:
         rows = []
         for method in others:
             curve = sorted(panel.curves[method], key=lambda r: getattr(r, unit) or r.kbps or 0)
-            cells = [_point_cell(record, report.metric, unit) for record in curve]
-            rows.append([Cell(method), *cells, *[Cell()] * (most - len(cells))])
+            cells = [_point_cell(record, report.metric) for record in curve]
+            for row in ([Cell(method), *cells], _rate_row(curve, unit)):
+                rows.append(row + [Cell()] * (most - len(curve)))
         header = ["Method", *(f"point {index + 1}" for index in range(most))]
-        title = f"{panel.sequence}, at other rates:" if aligned else title
-        title += f" {metric_label(report.metric)}" * bool(aligned) + f" @ {unit}"
+        title = f"{panel.sequence}: methods with rates of their own" if aligned else title
         yield Table(title, header, "l" + "r" * most, rows, splits=True)
 
 
@@ -83,37 +84,50 @@ def _grid(
     methods: Sequence[str],
     columns: Sequence[dict[str, Record]],
 ) -> Table:
-    rows = [[Cell(method)] for method in methods]
-    for column in columns:
-        scores = [r.metrics[report.metric] for r in column.values() if report.metric in r.metrics]
-        best = max(scores) if len(scores) > 1 else None
-        for row, method in zip(rows, methods, strict=True):
-            record = column.get(method)
-            cell = NOTHING if record is None else _point_cell(record, report.metric)
-            top = record and best is not None and record.metrics.get(report.metric) == best
-            row.append(cell._replace(tone="strong") if top else cell)
-    off_target = any("@" in cell.text for row in rows for cell in row[1:])
-    caption = f"@ gives the rate of a stream that is more than {ON_TARGET:.0%} off its target."
-    align = "l" + "r" * len(header)
-    return Table(title, ["Method", *header], align, rows, caption * off_target, splits=True)
+    scores = [
+        [r.metrics[report.metric] for r in column.values() if report.metric in r.metrics]
+        for column in columns
+    ]
+    best = [max(column) if len(column) > 1 else math.nan for column in scores]
+    rows = []
+    for method in methods:
+        records = [column.get(method) for column in columns]
+        cells = [_point_cell(r, report.metric, top) for r, top in zip(records, best, strict=True)]
+        rows.append([Cell(method), *cells])
+        if unit := next(filter(None, map(_missed_unit, records)), None):
+            rows.append(_rate_row(records, unit))
+    return Table(title, ["Method", *header], "l" + "r" * len(header), rows, splits=True)
 
 
-def _point_cell(record: Record, metric: str, unit: str | None = None) -> Cell:
-    """Return a point's quality, and its rate if ``unit`` is given or the target was missed."""
-    if record.status != "ok":
-        return Cell(record.status, "bad" if record.status == "failed" else "warn")
-    if metric not in record.metrics:
+def _missed_unit(record: Record | None) -> str | None:
+    """Return the unit of a point's target, if the stream's rate is not close to that."""
+    for unit in UNITS if record else ():
+        asked, rate = record and record.target.get(unit), getattr(record, unit)
+        if asked and rate and abs(rate / asked - 1) > ON_TARGET:
+            return unit
+    return None
+
+
+def _rate_row(records: Sequence[Record | None], unit: str) -> list[Cell]:
+    if not any(getattr(record, unit, None) for record in records):
+        unit = next(other for other in UNITS if other != unit)
+    rates = [getattr(record, unit, None) for record in records]
+    texts = ["" if not r else f"{r:.4f}" if unit == "bpp" else f"{r:.1f}" for r in rates]
+    return [Cell(text, "dim") for text in (f"  at {unit}", *texts)]
+
+
+def _point_cell(record: Record | None, metric: str, best: float = math.nan) -> Cell:
+    if record is not None and record.status != "ok":
+        return _status_cell(record.status)
+    if record is None or metric not in record.metrics:
         return NOTHING
-    text = quality(record.metrics[metric], metric)
-    for name in UNITS:
-        asked, rate = record.target.get(name), getattr(record, name)
-        if unit is None and asked and rate and abs(rate / asked - 1) > ON_TARGET:
-            unit = name
-    if unit is None:
-        return Cell(text)
-    if getattr(record, unit) is None:
-        return Cell(f"{text} @{figure(record.bpp or record.kbps or 0)} {UNITS[unit == 'bpp']}")
-    return Cell(f"{text} @{figure(getattr(record, unit))}")
+    return Cell(
+        quality(record.metrics[metric], metric), "strong" if record.metrics[metric] == best else ""
+    )
+
+
+def _status_cell(status: str) -> Cell:
+    return Cell(status, "bad" if status == "failed" else "warn")
 
 
 def metrics(report: Report) -> Iterator[Table]:
@@ -126,7 +140,10 @@ def metrics(report: Report) -> Iterator[Table]:
         means = {name: mean(r.metrics.get(name) for r in records) for name in report.metrics}
         cells = [NOTHING if v is None else Cell(quality(v, name)) for name, v in means.items()]
         rows.append([Cell(standing.method), *cells])
-    header = ["Method", *(metric_label(name).replace(" ", "\n", 1) for name in report.metrics)]
+    header = [
+        "Method",
+        *(metric_label(name, unit=False).replace(" ", "\n") for name in report.metrics),
+    ]
     title = "Metrics, averaged over each method's points"
     yield Table(title, header, "l" + "r" * len(report.metrics), rows, splits=True)
 
@@ -147,7 +164,7 @@ def bits(report: Report) -> Iterator[Table]:
         uncounted = {kind for record in report.records for kind in record.uncounted}
         header = [kind.title() + "\n(uncounted)" * (kind in uncounted) for kind in BIT_KINDS]
         title = "Bits, averaged over each method's points"
-        yield Table(title, ["Method", *header, ""], "lrrrb", rows)
+        yield Table(title, ["Method", *header, "█ header ▒ motion ░ texture"], "lrrrb", rows)
 
 
 def diagnostics(report: Report) -> Iterator[Table]:
@@ -179,7 +196,6 @@ def problems(report: Report) -> Iterator[Table]:
     for (method, status, error), records in groups.items():
         where = counted(len(records), "point") if records[1:] else target_label(records[0])
         where += f" on {listed((record.sequence for record in records), 3)}"
-        tone = _point_cell(records[0], report.metric).tone
-        rows.append([Cell(method), Cell(status, tone), Cell(where.strip()), Cell(error)])
+        rows.append([Cell(method), _status_cell(status), Cell(where.strip()), Cell(error)])
     if rows:
         yield Table("Points without a result", ["Method", "Status", "Where", "Why"], "llll", rows)

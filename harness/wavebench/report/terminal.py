@@ -125,11 +125,12 @@ def _parts(table: Table, width: int) -> Iterator[Table]:
 def _fit(table: Table, width: int) -> tuple[Table, list[int]]:
     """Give a bar the spare room or drop it, and then narrow the columns that can best wrap."""
     widths = _natural_widths(table)
-    spare = width - sum(widths) - _GAP * (len(widths) - 1)
     if "b" in table.align:
-        if spare + 1 < _BAR_WIDTHS[0]:
+        bar = table.align.index("b")
+        room = width - sum(widths) - _GAP * (len(widths) - 1) + widths[bar]
+        if room < _BAR_WIDTHS[0]:
             return _fit(table.without_bars(), width)
-        widths[table.align.index("b")] = min(spare + 1, _BAR_WIDTHS[1])
+        widths[bar] = min(room, _BAR_WIDTHS[1])
         return table, widths
     words = [
         max(map(cell_len, " ".join([name, *_texts(table, column), "-"]).split()))

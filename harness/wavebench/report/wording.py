@@ -17,9 +17,9 @@ _METRICS = {
 }
 
 
-def metric_label(metric: str) -> str:
+def metric_label(metric: str, unit: bool = True) -> str:
     """Return a metric's name and unit, as an axis would show them."""
-    return _METRICS.get(metric, metric) + (" (dB)" if "psnr" in metric else "")
+    return _METRICS.get(metric, metric) + (" (dB)" if unit and "psnr" in metric else "")
 
 
 def bd_label(metric: str) -> str:
