@@ -1,13 +1,17 @@
 """Spline inversion (Section 3.2): a smooth surface through scattered, negated vectors.
 
-For each component, the surface s minimises
+For each component, the inverse b + s minimises
 
-    sum over x of (s(x + d(x)) + d(x))^2  +  smoothing * sum over pixels of (sxx^2 + 2 sxy^2 + syy^2)
+    sum of w (d(x) + (b + s)(x + d(x)))^2  +  smoothing * sum of (sxx^2 + 2 sxy^2 + syy^2)
 
 where s is a cubic B-spline, sampled at the pixels and read between them bilinearly, as the
 invertibility error reads it. With a knot at every pixel the spline can take any samples, so those
 are solved for directly. Conjugate gradients run a fixed number of steps, and every sum has a fixed
 order, so the result is the same on every CPU.
+
+The plain fit has b = 0 and w = 1. Where unlike vectors collide it gives their mean, which matches
+neither, and it smears the edges between blocks. The robust fit takes for b a nearest-neighbour
+inverse that settles collisions by consensus, and w discounts the vectors that b misses by far.
 
 Arrays over the pixels have a border of zeros, so that the normal equations need no special edges.
 """
@@ -22,39 +26,44 @@ from wavebench_plugins.inverters.nearest import nearest_inverse
 
 _BORDER = 3
 _LANES = 8
+_ONES = np.ones(_LANES, np.float32)
 _DAMPING = np.float32(0.25)
 """Added to a pixel's weight in the preconditioner, so that one with little data moves slowly."""
+_TOLERANCE = 0.125
+"""In the robust fit, a vector that is missed by this many pixels counts half."""
 
 
-def spline_inverse(field: Array, spacing: int, smoothing: float, steps: int) -> Array:
-    """Invert a dense field, starting from its nearest-neighbour inverse."""
+def spline_inverse(field: Array, spacing: int, smoothing: float, steps: int, robust: bool) -> Array:
+    """Invert a dense field."""
     field = np.require(field, np.float32, "CW")
-    shape = field.shape[1], field.shape[2]
-    inverse, penalty = nearest_inverse(field), np.float32(smoothing)
-    matrix = _curvature(shape) * penalty
-    sums = np.zeros((3, *matrix.shape[1:]), np.float32)
-    _scatter(field, matrix, sums)
+    shape, penalty = (field.shape[1], field.shape[2]), np.float32(smoothing)
+    inverse, matrix = nearest_inverse(field, by_consensus=True), _curvature(shape) * penalty
+    base, sums = np.split(np.zeros((5, *matrix.shape[1:]), np.float32), [2])
+    if robust:
+        _inside(base, shape)[:] = inverse
+    _scatter(field, base, np.float32(_TOLERANCE if robust else 1e6), matrix, sums)
     basis = _Samples(shape) if spacing == 1 else _BSplines(shape, spacing)
-    scale = basis.preconditioner(sums[2])
-    product = np.zeros_like(sums[0])
+    scale, product = basis.preconditioner(sums[2]), sums[2]
 
     def normal(unknowns: Array) -> Array:
         _multiply(matrix, penalty, basis.sample(unknowns), product)
         return basis.gather(product)
 
-    for component, target in zip(inverse, sums, strict=False):
-        unknowns = basis.approximate(component)
-        residual = basis.gather(target) - normal(unknowns)
-        direction = residual * scale
-        energy = _dot(residual, direction)
+    unknowns, direction = np.empty_like(scale), np.empty_like(scale)
+    for component, surface, target in zip(inverse, base, sums[:2], strict=True):
+        residual = basis.gather(target)
+        unknowns[:] = 0 if robust else basis.approximate(component)
+        if not robust:
+            residual -= normal(unknowns)
+        energy = _dot(residual, np.multiply(residual, scale, out=direction))
         for _ in range(steps):
             response = normal(direction)
             stiffness = _dot(direction, response)
             if not (energy > 1e-9 and stiffness > 0):
                 break
             energy = _advance(unknowns, residual, direction, response, scale, energy, stiffness)
-        surface = _inside(basis.sample(unknowns), shape)
-        np.clip(surface, component.min(), component.max(), out=component)
+        surface += basis.sample(unknowns)
+        np.clip(_inside(surface, shape), component.min(), component.max(), out=component)
     return inverse
 
 
@@ -157,41 +166,68 @@ def _curvature(shape: Shape) -> Array:
 
 
 @kernel
-def _scatter(field: Array, matrix: Array, sums: Array) -> None:
-    """Add each vector to the matrix, and to the sums of dy, of dx and of weights."""
+def _scatter(field: Array, base: Array, tolerance: float, matrix: Array, sums: Array) -> None:
+    """Add each vector to the matrix, and its miss (y, x) and its weight to the sums.
+
+    Equal vectors side by side, as in a block, go in together.
+    """
     _, height, width = field.shape
-    one = np.float32(1)
     for y in range(height):
-        for x in range(width):
-            dy, dx = field[0, y, x], field[1, y, x]
-            to_y, to_x = y + np.float64(dy), x + np.float64(dx)
-            if not (-0.5 <= to_y < height - 0.5 and -0.5 <= to_x < width - 0.5):
+        down, across, x = field[0, y], field[1, y], 0
+        while x < width:
+            dy, dx, first = down[x], across[x], x
+            x, stop = x + 1, min(x + _LANES, width)
+            while x < stop and down[np.uint64(x)] == dy and across[np.uint64(x)] == dx:
+                x += 1
+            if not (0 <= y + np.float64(dy) <= height - 1 and abs(dx) < width):
                 continue
-            to_y, to_x = min(max(to_y, 0.0), height - 1.0), min(max(to_x, 0.0), width - 1.0)
-            top, left = np.int64(to_y), np.int64(to_x)
-            v, u = np.float32(to_y - top), np.float32(to_x - left)
-            i, j = np.uint64(top + _BORDER), np.uint64(left + _BORDER)
-            k, m = i + np.uint64(1), j + np.uint64(1)
-            a, b, c, d = (one - v) * (one - u), (one - v) * u, v * (one - u), v * u
-            _add_point(matrix, sums, i, j, a, dy, dx)
-            _add_point(matrix, sums, i, m, b, dy, dx)
-            _add_point(matrix, sums, k, j, c, dy, dx)
-            _add_point(matrix, sums, k, m, d, dy, dx)
-            matrix[1, i, j] += a * b
-            matrix[1, k, j] += c * d
-            matrix[2, i, j] += a * c
-            matrix[2, i, m] += b * d
-            matrix[3, i, j] += a * d
+            rise, shift = np.floor(dy), np.floor(dx)
+            left = max(first + np.int64(shift), 0)
+            count = min(x + np.int64(shift), width - (dx > shift)) - left
+            if count > 0:
+                at = (y + np.int64(rise) + _BORDER) * matrix.shape[2] + left + _BORDER
+                _add_run(base, tolerance, matrix, sums, at, count, dy, dx, dy - rise, dx - shift)
 
 
 @kernel(inline=True)
-def _add_point(
-    matrix: Array, sums: Array, i: np.uint64, j: np.uint64, weight: float, dy: float, dx: float
+def _add(array: Array, at: int, values: Array) -> None:
+    simd.store(array, at, simd.load(array, at, _LANES) + values)
+
+
+@kernel(inline=True)
+def _add_run(
+    base: Array,
+    tolerance: float,
+    matrix: Array,
+    sums: Array,
+    at: int,
+    count: int,
+    dy: float,
+    dx: float,
+    v: float,
+    u: float,
 ) -> None:
-    matrix[0, i, j] += weight * weight
-    sums[0, i, j] -= weight * dy
-    sums[1, i, j] -= weight * dx
-    sums[2, i, j] += weight
+    """Add ``count`` equal vectors that land a fraction (v, u) past the pixels from ``at`` on."""
+    row, size, one = matrix.shape[2], matrix.size // 4, np.float32(1)
+    corners = (at, at + row, at + 1, at + row + 1)
+    shares = ((one - v) * (one - u), v * (one - u), (one - v) * u, v * u)
+    miss_y, miss_x = simd.splat(dy, _LANES), simd.splat(dx, _LANES)
+    for k in range(4):
+        miss_y += shares[k] * simd.load(base, corners[k], _LANES)
+        miss_x += shares[k] * simd.load(base, corners[k] + size, _LANES)
+    square = tolerance * tolerance
+    weight = square * simd.load_first(_ONES, 0, _LANES, count)
+    weight /= square + miss_y * miss_y + miss_x * miss_x
+    for k in range(4):
+        share = shares[k] * weight
+        _add(matrix, corners[k], shares[k] * share)
+        _add(sums, corners[k], -miss_y * share)
+        _add(sums, corners[k] + size, -miss_x * share)
+        _add(sums, corners[k] + 2 * size, share)
+    for k in range(2):
+        _add(matrix, corners[k] + size, shares[k] * shares[k + 2] * weight)
+        _add(matrix, corners[2 * k] + 2 * size, shares[2 * k] * shares[2 * k + 1] * weight)
+    _add(matrix, at + 3 * size, shares[0] * shares[3] * weight)
 
 
 @kernel(inline=True)
