@@ -37,5 +37,7 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     names = sorted(choices)
     if not names:
         return "There are none to choose from."
-    nearest = get_close_matches(str(word).lower(), names, n=1, cutoff=0.5)
+    typed = str(word).lower()
+    swapped = [name for name in names if sorted(name) == sorted(typed)]
+    nearest = get_close_matches(typed, swapped, n=1) or get_close_matches(typed, names, 1, 0.5)
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(names)}."

@@ -1,6 +1,6 @@
 """All that a plugin builds on: the hooks, the kinds of stage, and the data that they exchange."""
 
-from wavebench.api.clock import untimed
+from wavebench.api.clock import discount, untimed
 from wavebench.api.hookspecs import hookimpl
 from wavebench.api.metric import Meter, Metric, Scores
 from wavebench.api.motion import BlockMotion, DenseMotion, Motion, block_grid
@@ -67,6 +67,7 @@ __all__ = [
     "WavebenchError",
     "band_level",
     "block_grid",
+    "discount",
     "hookimpl",
     "join_chunks",
     "next_packet",

@@ -44,6 +44,12 @@ def untimed() -> Iterator[None]:
         _pauses.end()
 
 
+def discount(seconds: float) -> None:
+    """Take time already spent out of the reported times, as if it had been `untimed`."""
+    with _pauses.lock:
+        _pauses.seconds += seconds
+
+
 @cache
 def discount_compilation() -> None:
     """Keep out the time that Numba spends compiling or loading any kernel, a plugin's too."""

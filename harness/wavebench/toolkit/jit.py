@@ -12,6 +12,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, update_wrapper
+from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast, overload
@@ -97,6 +98,8 @@ def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
 @cache
 def _start_numba() -> None:
     from numba.core import event
+
+    import_module("wavebench.toolkit.simd_ir")  # Operators on vectors must exist before typing.
 
     class Announcer(event.Listener):  # type: ignore[misc]
         announced = False

@@ -1,4 +1,4 @@
-"""The Numba type and the LLVM code behind `simd`. Only a compilation imports this module.
+"""The Numba type and the LLVM code behind `simd`. It is imported with Numba, not before.
 
 Each public function takes Numba types and returns an intrinsic's (signature, code generator),
 or None if the types do not fit.
@@ -12,7 +12,6 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
@@ -297,5 +296,3 @@ for _name, _instruction in _INSTRUCTIONS.items():
         _define(getattr(operator, _spelling), 2, partial(binary, _instruction))
 _define(abs, 1, partial(_unary, "abs"))
 _define(operator.neg, 1, partial(_unary, "neg"))
-cpu_target.typing_context.refresh()
-cpu_target.target_context.refresh()

@@ -22,13 +22,12 @@ from wavebench.toolkit import (
     BlockEstimator,
     Interpolation,
     WaveletDomain,
+    arithmetic,
     band_grid,
     full_search,
-    read_vectors,
     redundant_bands,
     refine,
     warp,
-    write_vectors,
 )
 
 
@@ -120,7 +119,7 @@ class PhaseSearch(RwmhSearch):
 
     def write(self, motion: Motion, reference: Plane) -> bytes:
         assert isinstance(motion, PhaseMotion)
-        steps = (write_vectors(r, 1) for r in motion.refinements)
+        steps = (arithmetic.encode_integers(r) for r in motion.refinements)
         return join_chunks([super().write(motion, reference), *steps])
 
     def read(self, data: bytes, reference: Plane) -> Motion:
@@ -128,8 +127,8 @@ class PhaseSearch(RwmhSearch):
         blocks, refinements = super().read(first, reference).blocks(), []
         rows, columns, _ = blocks.vectors.shape
         for scale, chunk in enumerate(others, 1):
-            steps = read_vectors(chunk, (rows * columns << 2 * scale,), 1)
+            steps = arithmetic.decode_integers(chunk, (rows, 1 << scale, columns, 1 << scale, 2))
             if np.any(abs(steps) > 1):
                 raise StreamError("a phase's vector is more than one pixel from its parent's")
-            refinements.append(steps.reshape(rows, 1 << scale, columns, -1, 2).astype(np.float32))
+            refinements.append(steps.astype(np.float32))
         return PhaseMotion(blocks.shape, blocks.vectors, blocks.block, tuple(refinements))
