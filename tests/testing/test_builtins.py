@@ -4,7 +4,7 @@ import pytest
 
 from golden_streams import builtins
 from wavebench import codec
-from wavebench.registry import KINDS
+from wavebench.registry import KINDS, default_registry
 from wavebench.testing import assert_contract, check
 
 
@@ -18,7 +18,10 @@ def can_be_built(kind, item):
     [f"{kind}:{i.name}" for kind in KINDS for i in builtins(kind) if can_be_built(kind, i)],
 )
 def test_keeps_its_contract(name):
-    outcomes = check(name)
+    # An outside encoder's method covers its search for a rate, so its scheme gets a fixed QP.
+    kind, _, stage = name.partition(":")
+    outside = kind == "scheme" and not default_registry().get(kind, stage).keeps_budget
+    outcomes = check(name, settings={"qp": 20} if outside else {})
     if [outcome.rule for outcome in outcomes] == ["can run here"]:
         pytest.skip(outcomes[0].message)
     assert [outcome for outcome in outcomes if outcome.status in ("failed", "warning")] == []

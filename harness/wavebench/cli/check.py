@@ -72,6 +72,8 @@ def command(
     typer.echo(", ".join(counts).replace("warning", "warned"))
     if tally["failed"] or (strict and tally["warning"]):
         raise typer.Exit(1)
+    if not tally["ok"]:
+        raise InputError("nothing could be checked. Install what it needs, or give --set")
 
 
 def _choose(stage: str | None, registry: "Registry") -> list[tuple[str, str]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from wavebench.codec import RecipeError
 from wavebench.errors import UnavailableError
 from wavebench.testing import coders, metrics, motion, streams, transforms
 from wavebench.testing.rules import Outcome, Rule, Verdict, raised
@@ -57,7 +58,12 @@ def _obstacle(subject: Subject) -> str | None:
         needed = [k for k, f in fields.items() if f.is_required() and k not in target.settings]
         if needed:
             return f"it needs a value for {', '.join(needed)}"
-        stages = [subject.stage]
+        try:
+            stages = [subject.stage]
+        except RecipeError as error:
+            if target.settings or error.path != (target.kind,):
+                raise
+            return f"it needs parameters: {error}"
     return next(filter(None, (stage.missing() for stage in stages)), None)
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -13,7 +14,8 @@ PAN = (-2, 4)
 """The true motion of a panning scene from each frame into the one before, as (dy, dx)."""
 
 
-def texture(shape: Shape, seed: int) -> Array:
+@lru_cache(maxsize=64)
+def _texture(shape: Shape, seed: int) -> Array:
     """Return a picture with detail at several scales, as whole numbers from 0 to 255."""
     total = np.zeros(shape, np.int64)
     for side in (3, 6, 12):
@@ -65,7 +67,7 @@ class Scene:
             bits = np.random.PCG64([seed, index]).random_raw(shape[0] * shape[1]) & np.uint64(1)
             return bits.reshape(shape) * peak
         margin = max(self.frames, 2) * max(map(abs, PAN))
-        canvas = texture((shape[0] + 2 * margin, shape[1] + 2 * margin), seed)
+        canvas = _texture((shape[0] + 2 * margin, shape[1] + 2 * margin), seed)
         y, x = (margin + index * step * (self.content == "panning") for step in PAN)
         return canvas[y : y + shape[0], x : x + shape[1]] * peak // 255
 
