@@ -170,6 +170,17 @@ def test_names_never_steer_a_path(named, tmp_path):
     assert {json.loads(file.read_text())["name"] for file in files} == set(NAMES)
 
 
+def test_a_document_opens_with_the_conclusions_and_a_terminal_ends_with_them(runs, page):
+    document, screen = to_markdown(compose(analyse(runs), document=True)), page(runs)
+    assert document.index("Ranking") < document.index("Bits")
+    assert screen.index("Ranking") > screen.index("Bits")
+
+
+def test_an_outside_encoder_shows_no_share_of_motion(curve, page):
+    text = page([Run("suite", curve("x264", bits={"header": 1, "motion": 0, "texture": 99}))])
+    assert re.search(r"x264 +1.0% +- +99.0%", text)
+
+
 def test_csv_by_frame(runs):
     rows = list(csv.DictReader(io.StringIO(exports.to_csv(analyse(runs), per_frame=True))))
     assert [(row["frame"], row["psnr_y"]) for row in rows[:2]] == [("0", "30.0"), ("1", "31.0")]

@@ -183,7 +183,7 @@ class Report:
         if small:
             notes.append(
                 f"Small overlap with the anchor (under {SMALL_OVERLAP:.0%} of the range of "
-                f"quality), so the figure rests on little: {listed(small)}."
+                f"quality), so the figure covers only part of the curves: {listed(small)}."
             )
         return notes
 

@@ -51,13 +51,19 @@ class _Canvas:
                 mask = self.dots.get((y // 4, x // 2), (0, ""))[0]
                 self.dots[y // 4, x // 2] = mask | _DOTS[y % 4][x % 2], _colour(series)
 
-    def mark(self, series: Series, x: float, y: float) -> None:
-        """Put a series' letter on a point or, if another is there, as near beside it as can be."""
-        row, column = self.y(y) // 4, self.x(x) // 2
-        for place in sorted(range(self.columns), key=lambda c: (abs(c - column), -c))[:16]:
-            taken = self.letters.setdefault((row, place), (_letter(series), _colour(series)))
-            if taken[0] == _letter(series):
-                return
+    def mark(self, chart: Chart) -> None:
+        """Put each series' letter on its points. Those that share a cell stand side by side."""
+        cells: dict[tuple[int, int], dict[str, str]] = {}
+        for place, series in enumerate(chart.series):
+            for x, y in _marked(chart, series, place):
+                cell = cells.setdefault((self.y(y) // 4, self.x(x) // 2), {})
+                cell[_letter(series)] = _colour(series)
+        for (row, column), letters in sorted(cells.items()):
+            start = max(min(column - (len(letters) - 1) // 2, self.columns - len(letters)), 0)
+            nearest = sorted(range(self.columns), key=lambda c: (c < start, abs(c - start)))
+            free = (c for c in nearest if (row, c) not in self.letters and abs(c - column) < 8)
+            for place, letter in zip(free, letters.items(), strict=False):
+                self.letters[row, place] = letter
 
     def line(self, row: int, unicode: bool) -> Line:
         line: Line = []
@@ -75,19 +81,16 @@ class _Canvas:
 
 def draw(chart: Chart, width: int, unicode: bool = True) -> list[Line]:
     """Return the lines of a chart with its axes and legend, at most ``width`` cells wide."""
-    rows = 16 if width < 110 else 22
+    rows, y_axis = _rows(chart, 16 if width < 110 else 22)
     names = [printable(series.name) for series in chart.series]
     legend_width = 4 + max(map(cell_len, names))
     beside = len(names) <= rows and legend_width <= width // 3
-    _, y_axis = chart.axes(1, rows * 2 // 3)
     margin = max(len(tick_label(tick)) for tick in y_axis.ticks) + 1
     columns = max(min(width - margin - 1 - legend_width * beside, _WIDEST), 8)
     canvas = _Canvas(columns, rows, chart.axes(max(columns // 8, 2), 1)[0], y_axis)
     for series in reversed(chart.series):
         canvas.trace(series)
-    for place, series in enumerate(chart.series):
-        for x, y in _marked(chart, series, place):
-            canvas.mark(series, x, y)
+    canvas.mark(chart)
     labels = {canvas.y(tick) // 4: tick_label(tick) for tick in y_axis.ticks}
     legend = [
         [(f"  {_letter(series)} ", f"bold {_colour(series)}"), (name, "")]
@@ -99,6 +102,15 @@ def draw(chart: Chart, width: int, unicode: bool = True) -> list[Line]:
         lines.append([(axis, "dim"), *canvas.line(row, unicode), *(entry or [])])
     lines += _x_axis(canvas, margin, f"  {chart.x_label}" * beside)
     return lines if beside else lines + _flow(legend, width)
+
+
+def _rows(chart: Chart, about: int) -> tuple[int, Axis]:
+    """Return a number of rows, and an axis that puts each tick on the middle of a row."""
+    _, axis = chart.axes(1, about * 2 // 3)
+    step = axis.ticks[1] - axis.ticks[0]
+    row = step / max(round(about * step / (axis.high - axis.low)), 1)
+    lowest, highest = round(axis.low / row), round(axis.high / row)
+    return highest - lowest + 1, Axis((lowest - 0.5) * row, (highest + 0.5) * row, axis.ticks)
 
 
 def _marked(chart: Chart, series: Series, place: int) -> list[tuple[float, float]]:

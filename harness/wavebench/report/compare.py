@@ -118,8 +118,8 @@ def _change(
         return Change(*key, "added") if new else Change(*key, "same", reason="no result in either")
     if not new:
         return Change(*key, "removed")
-    if why := _incomparable(old + new):
-        return Change(*key, "incomparable", reason=why)
+    if difference := _incomparable(old + new):
+        return Change(*key, "incomparable", reason=difference)
     pairs = _pairs(old, new)
     change = Change(
         *key,

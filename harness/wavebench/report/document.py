@@ -79,7 +79,14 @@ class Notes:
     lines: Sequence[str]
 
 
-Block = Heading | Table | Chart | Notes
+@dataclass(frozen=True)
+class Hint:
+    """What else to try. Only a terminal shows it."""
+
+    text: str
+
+
+Block = Heading | Table | Chart | Notes | Hint
 
 COLOURS = (
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00",

@@ -10,6 +10,7 @@ from wavebench.report.document import (
     Cell,
     Chart,
     Heading,
+    Hint,
     Series,
     Table,
     printable,
@@ -89,6 +90,8 @@ def _block(block: Block) -> str:
         return _table(block)
     if isinstance(block, Chart):
         return _chart(block)
+    if isinstance(block, Hint):
+        return ""
     return f"<h2>Notes</h2><ul>{''.join(f'<li>{_text(line)}</li>' for line in block.lines)}</ul>"
 
 
@@ -117,7 +120,7 @@ def _cell(cell: Cell, side: str) -> str:
 
 
 def _chart(chart: Chart) -> str:
-    x_axis, y_axis = chart.axes(8, 8)
+    x_axis, y_axis = chart.axes(8, 12)
     right, bottom = _WIDTH - _RIGHT, _HEIGHT - _BOTTOM
 
     def x(value: float) -> str:

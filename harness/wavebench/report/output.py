@@ -36,7 +36,7 @@ def write_report(
     """Write a report. Formats that have no place for its notes pass them to ``warn``."""
     if format in PAGE_FORMATS:
         views = views or ["all"] * (format == "html")
-        write_page(compose(reports, views, per_frame), format, path)
+        write_page(compose(reports, views, per_frame, document=format != "table"), format, path)
         return
     for note in dict.fromkeys(note for report in reports for note in report.notes):
         warn(printable(note))

@@ -91,7 +91,19 @@ def _draw_chart(axes: "Axes", chart: Chart) -> None:
     axes.grid(color="0.9")
     axes.spines[["top", "right"]].set_visible(False)
     names = [_text(series.name) for series in chart.series]
-    axes.legend(lines, names, fontsize=8, ncols=1 + len(names) // 11, edgecolor="none")
+    if chart.kind == "curves":
+        axes.legend(lines, names, fontsize=8, ncols=1 + len(names) // 11, edgecolor="none")
+    else:
+        # Lines that run from edge to edge leave no corner free.
+        axes.legend(
+            lines,
+            names,
+            fontsize=8,
+            ncols=3,
+            frameon=False,
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.15),
+        )
 
 
 def _text(text: str) -> str:

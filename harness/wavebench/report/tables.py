@@ -150,21 +150,28 @@ def metrics(report: Report) -> Iterator[Table]:
 
 def bits(report: Report) -> Iterator[Table]:
     """Yield the shares of header, motion and texture in each method's streams."""
-    rows = []
+    rows, opaque = [], []
     for standing in report.standings:
-        splits = [r.bits for r in report.records_of(standing.method) if sum(r.bits.values())]
+        records = report.records_of(standing.method)
+        splits = [record.bits for record in records if sum(record.bits.values())]
         if splits:
             shares = [
                 mean(split.get(kind, 0) / sum(split.values()) for split in splits) or 0.0
                 for kind in BIT_KINDS
             ]
             cells = [Cell(f"{share:.1%}") for share in shares]
+            if not shares[1] and all(len(record.recipe) == 1 for record in records):
+                cells[1] = NOTHING
+                opaque.append(standing.method)
             rows.append([Cell(standing.method), *cells, Cell(bar=tuple(shares))])
     if rows:
         uncounted = {kind for record in report.records for kind in record.uncounted}
         header = [kind.title() + "\n(uncounted)" * (kind in uncounted) for kind in BIT_KINDS]
+        caption = f"Any motion of {listed(opaque)} is within the texture." if opaque else ""
         title = "Bits, averaged over each method's points"
-        yield Table(title, ["Method", *header, "█ header ▒ motion ░ texture"], "lrrrb", rows)
+        yield Table(
+            title, ["Method", *header, "█ header ▒ motion ░ texture"], "lrrrb", rows, caption
+        )
 
 
 def diagnostics(report: Report) -> Iterator[Table]:

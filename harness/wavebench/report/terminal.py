@@ -15,7 +15,7 @@ from rich.segment import Segment, Segments
 from rich.style import Style
 
 from wavebench.report.canvas import Line, draw
-from wavebench.report.document import Block, Cell, Chart, Heading, Table, printable
+from wavebench.report.document import Block, Cell, Chart, Heading, Hint, Table, printable
 
 _STYLES = {"good": "green", "bad": "red", "warn": "yellow", "strong": "bold"}
 _GAP = 2
@@ -31,10 +31,10 @@ def show(blocks: Iterable[Block], file: IO[str] | None = None, width: int | None
         width = _piped_width()
     console = Console(file=file, width=width, force_jupyter=False)
     unicode = console.encoding.startswith("utf")
-    segments = []
+    segments: list[Segment] = []
     for index, block in enumerate(blocks):
-        lines = list(_lines(block, max(console.width, 30), unicode))
-        for line in [[]] * bool(index) + lines:
+        segments += [Segment.line()] * bool(index)
+        for line in _lines(block, max(console.width, 30), unicode):
             while line and not line[-1][0].strip():
                 line = line[:-1]
             for place, (text, style) in enumerate(line, 1):
@@ -67,6 +67,8 @@ def _lines(block: Block, width: int, unicode: bool) -> Iterator[Line]:
     elif isinstance(block, Chart):
         yield from _paragraph(f"{block.title}: {block.y_label} by {block.x_label}", width, "bold")
         yield from draw(block, width, unicode)
+    elif isinstance(block, Hint):
+        yield from _paragraph(block.text, width, "dim")
     else:
         yield [("Notes", "bold")]
         for note in block.lines:

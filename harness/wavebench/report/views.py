@@ -1,12 +1,11 @@
 """Chooses the views of a report and puts them in order."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import islice
 
 from wavebench.errors import InputError, suggest
 from wavebench.report import charts, claim_tables, rankings, tables
 from wavebench.report.analysis import Report
-from wavebench.report.document import Block, Heading, Notes
+from wavebench.report.document import Block, Heading, Hint, Notes
 from wavebench.report.wording import counted
 
 VIEWS: dict[str, Callable[[Report], Iterable[Block]]] = {
@@ -23,15 +22,20 @@ VIEWS: dict[str, Callable[[Report], Iterable[Block]]] = {
 }
 """The conclusions come last, where they stay on a terminal's screen."""
 
+_DOCUMENT_ORDER = tuple(dict.fromkeys(["ranking", "bd", "claims", "curves", "frames", *VIEWS]))
+
 USUAL_VIEWS = ("points", "metrics", "curves", "bits", "bd", "ranking", "claims")
 MOST_CHARTS = 6
 """How many sequences get their curves drawn, unless curves are asked for by name."""
 
 
 def compose(
-    reports: Sequence[Report], views: Sequence[str] = (), per_frame: bool = False
+    reports: Sequence[Report],
+    views: Sequence[str] = (),
+    per_frame: bool = False,
+    document: bool = False,
 ) -> list[Block]:
-    """Return the blocks of the named views, or of the usual ones."""
+    """Return the blocks of the named views, or of the usual ones, for a terminal or document."""
     for name in views:
         if name not in (*VIEWS, "all"):
             raise InputError(f"unknown view '{name}'. {suggest(name, [*VIEWS, 'all'])}")
@@ -42,11 +46,11 @@ def compose(
     for report in reports:
         blocks.append(_heading(report))
         notes = []
-        for name in filter(chosen.__contains__, VIEWS):
+        for name in filter(chosen.__contains__, _DOCUMENT_ORDER if document else VIEWS):
             shown = list(VIEWS[name](report))
             if name == "curves" and not views and len(shown) > MOST_CHARTS:
                 notes.append(f"{len(shown) - MOST_CHARTS} more charts are left to --view curves.")
-                shown = list(islice(shown, MOST_CHARTS))
+                shown = shown[:MOST_CHARTS]
             if not shown and (name in views or name == "frames"):
                 notes.append(f"These results hold nothing for the view '{name}'.")
             blocks += shown
@@ -54,7 +58,10 @@ def compose(
         if notes := report.notes + notes:
             blocks.append(Notes(notes))
     if len(reports) > 1 and "claims" in chosen:
-        blocks += claim_tables.summary(reports)
+        totals = list(claim_tables.summary(reports))
+        blocks = totals + blocks if document else blocks + totals
+    if not views and not document and any(r.per_frame for one in reports for r in one.records):
+        blocks.append(Hint("`wavebench report` shows more with --view all and --per-frame."))
     return blocks
 
 
