@@ -59,7 +59,7 @@ class Spline(Inverter):
 
     spacing: int = param(1, "Pixels between knots.", ge=1, le=32)
     smoothing: float = param(0.001, "Weight of the curvature penalty.", ge=0, le=1000)
-    steps: int = param(2, "Steps of conjugate gradients.", ge=1, le=100)
+    steps: int = param(4, "Steps of conjugate gradients.", ge=1, le=100)
     robust: bool = param(True, "Keep motion edges and discount outliers, instead of averaging.")
 
     def invert(self, motion: Motion, neighbour: Motion | None = None) -> Motion:

@@ -87,7 +87,6 @@ _CITATION = "Study of motion-field inversion in MCTF/DWT coding; see docs/method
 _SEARCH = {"block": 16, "search": 8, "precision": 8}
 _SYSTEM = {  # Section 4
     "scheme": "mctf",
-    "transform": {"name": "dwt", "levels": 5},
     "estimator": {"name": "block", **_SEARCH, "criterion": "ssd", "interpolation": "bicubic"},
     "predictor": {"name": "copy", "interpolation": "bicubic"},
 }
