@@ -1,3 +1,24 @@
-"""A plugin-based benchmark harness for video codec research."""
+"""A plugin-based benchmark harness for video codec research.
+
+The functions here are for notebooks and scripts. Plugins import `wavebench.api` instead.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from wavebench.notebook import decode, encode, load_results, read_frames, run_point, run_suite
 
 __version__ = "0.1.0"
+__all__ = ["decode", "encode", "load_results", "read_frames", "run_point", "run_suite"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import the notebook interface on first use, so that commands start fast."""
+    if name in __all__:
+        return getattr(import_module("wavebench.notebook"), name)
+    raise AttributeError(f"module 'wavebench' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

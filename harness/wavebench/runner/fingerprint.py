@@ -20,6 +20,7 @@ from typing import Any
 
 from wavebench.registry import Registry
 
+_HOST = ("wavebench", "wavebench_plugins")
 _CODEC = ("wavebench.codec.encoder", "wavebench.codec.decoder")
 _NEUTRAL = {"numpy", "numba", "llvmlite", "pydantic", "pluggy", "typing_extensions", "platformdirs"}
 """Libraries whose version does not change a figure. Records state it all the same."""
@@ -50,6 +51,17 @@ class CodeIndex:
         self._file = cache(_find_file)
         self._version = cache(_library_version)
         self._stages: dict[tuple[str, str], str] = {}
+        self._seen: dict[str, Path] = {}
+
+    def beside(self, plugin: Path) -> list[Path]:
+        """Return the hashed modules that can be imported from a plugin file's own folder."""
+        found = set()
+        for name, path in self._seen.items():
+            root = plugin.parent / name.partition(".")[0]
+            if root.name not in _HOST and path.resolve().with_suffix("").is_relative_to(root):
+                inits = (folder / "__init__.py" for folder in path.resolve().parents)
+                found |= {path.resolve(), *(i for i in inits if root in i.parents and i.is_file())}
+        return sorted(found)
 
     def stage(self, kind: str, name: str) -> str:
         """Return the hash of a stage's code, and of the codec around it."""
@@ -62,7 +74,7 @@ class CodeIndex:
 
     def modules(self, roots: Iterable[str], own: Iterable[str] = ()) -> str:
         """Hash modules and all they import. The packages of ``own`` count by source, always."""
-        packages = {"wavebench", "wavebench_plugins", *(name.partition(".")[0] for name in own)}
+        packages = {*_HOST, *(name.partition(".")[0] for name in own)}
         stack: list[tuple[str, str | None]] = [(root, None) for root in roots]
         seen, hashes = set(), set()
         while stack:
@@ -78,7 +90,7 @@ class CodeIndex:
             elif member and self._file(f"{name}.{member}"):
                 stack.append((f"{name}.{member}", None))
             elif path := self._file(name):
-                module = self._module(name, path)
+                module, self._seen[name] = self._module(name, path), path
                 links = [
                     (source, item) for source, item, alias in module.imports if alias == member
                 ]

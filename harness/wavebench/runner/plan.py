@@ -25,7 +25,8 @@ class Job:
     recipe: dict[str, Any]
 
     def __str__(self) -> str:
-        target = ", ".join(f"{key} {value}" for key, value in self.point.target.items())
+        step = ", ".join(f"{key} {value}" for key, value in self.point.target.items())
+        target = str(self.point.rate or step)
         return f"{self.point.method} on {self.point.sequence.name}" + (target and f" at {target}")
 
 
@@ -37,6 +38,7 @@ class Plan:
     jobs: dict[str, Job]
     metrics: dict[str, Stage]
     code: dict[tuple[str, str], str]
+    index: CodeIndex
 
 
 def make_plan(
@@ -102,7 +104,7 @@ def make_plan(
         sources={name: asdict(material.source) for name, material in materials.items()},
         points=points,
     )
-    return Plan(manifest, jobs, metrics, code)
+    return Plan(manifest, jobs, metrics, code, index)
 
 
 def _find_all(

@@ -39,6 +39,8 @@ class Options:
         for name in ("jobs", "frames", "timeout"):
             if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
                 raise InputError(f"--{name} must be a number above zero, not {value}")
+        if self.scheduler is not None and not self.scheduler.strip():
+            raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
 
 
 def run(suite: Suite, options: Options, progress: Progress) -> Run:
@@ -125,7 +127,15 @@ class _Session:
         if self.options.scheduler is not None:
             from wavebench.runner.cluster import run_on_cluster
 
-            return run_on_cluster(self._tasks(keys), setup, self.options.scheduler, self.progress)
+            files, names = {}, []
+            for number, plugin in enumerate(self.suite.registry.files):
+                names.append(f"{number}/{plugin.name}")
+                for path in (plugin, *self.plan.index.beside(plugin)):
+                    files[f"{number}/{path.relative_to(plugin.parent).as_posix()}"] = (
+                        path.read_bytes()
+                    )
+            setup, address = replace(setup, plugins=tuple(names)), self.options.scheduler
+            return run_on_cluster(self._tasks(keys), setup, files, address, self.progress)
         jobs = min(self.options.jobs or default_jobs(), len(keys))
         if jobs == 1 and os.environ.get(THREADS):
             setup = replace(setup, threads=thread_count())
@@ -180,7 +190,8 @@ class _Session:
         if outcome.status == "failed":
             news = f"\n{trace.rstrip()}" if trace and trace not in self.shown else ""
             self.shown.add(trace)
-            self.progress.warn(f"{job} failed: {error}{news}")
+            where = f" on worker {outcome.worker}" if outcome.worker else ""
+            self.progress.warn(f"{job} failed{where}: {error}{news}")
 
 
 def _shortened(text: str) -> str:

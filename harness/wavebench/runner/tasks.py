@@ -16,6 +16,8 @@ class Setup:
     """The hash that each stage's code must have, by kind and name."""
     timeout: float | None = None
     threads: int = 1
+    paths: tuple[str, ...] = ()
+    """Folders with modules that the plugin files import."""
 
 
 @dataclass(frozen=True)
@@ -46,3 +48,5 @@ class Outcome:
     coded: dict[str, Any] | None = None
     scores: dict[str, dict[str, Any]] = field(default_factory=dict)
     environment: dict[str, str] = field(default_factory=dict)
+    worker: str | None = None
+    """The address of a cluster's worker that failed. It is shown, but not recorded."""

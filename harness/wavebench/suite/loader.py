@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from wavebench.api import Stage
-from wavebench.codec import RecipeError, build_stage
+from wavebench.codec import Rate, RecipeError, build_stage
 from wavebench.errors import InputError, suggest
 from wavebench.registry import Registry, default_registry
 from wavebench.report.claims import parse_claim
@@ -93,17 +93,17 @@ def build_suite(
     points = read_points(top["methods"], sequences, registry)
     methods = dict.fromkeys(point.method for point in points)
     names = [sequence.name for sequence in sequences]
-    uncounted = {n.choice("uncounted", UNCOUNTED) for n in top.get("uncounted", nothing).items()}
+    rates = {str(point.rate): point.rate for point in points if point.rate}
     anchor = top.get("anchor")
     return Suite(
         name=top["name"].name("the suite's name") if "name" in top else name,
         description=top["description"].text("description") if "description" in top else "",
         sequences=sequences,
         points=points,
-        metrics=_metrics(top.get("metrics", nothing), registry),
-        uncounted=tuple(sorted(uncounted)),
+        metrics=read_metrics(top.get("metrics", nothing), registry),
+        uncounted=read_uncounted(top.get("uncounted", nothing)),
         anchor=anchor and _listed(anchor.text("anchor"), "method", methods, anchor),
-        claims=[_claim(node, methods, names) for node in top.get("claims", nothing).items()],
+        claims=[_claim(node, methods, names, rates) for node in top.get("claims", nothing).items()],
         registry=registry,
     )
 
@@ -126,7 +126,7 @@ def _registry(
     return registry
 
 
-def _metrics(node: Node, registry: Registry) -> list[Stage]:
+def read_metrics(node: Node, registry: Registry) -> list[Stage]:
     """Return PSNR and the listed metrics."""
     metrics: dict[str, Stage] = {}
     for item in node.items():
@@ -143,13 +143,20 @@ def _metrics(node: Node, registry: Registry) -> list[Stage]:
     return list(({"psnr": build_stage("metric", "psnr", {}, registry)} | metrics).values())
 
 
+def read_uncounted(node: Node) -> tuple[str, ...]:
+    """Return the kinds of bits that do not go towards the rate."""
+    return tuple(sorted({item.choice("uncounted", UNCOUNTED) for item in node.items()}))
+
+
 def _listed(name: str, noun: str, names: Collection[str], node: Node) -> str:
     if name not in names:
         raise node.error(f"the suite lists no {noun} '{name}'. {suggest(name, names)}")
     return name
 
 
-def _claim(node: Node, methods: Collection[str], sequences: Collection[str]) -> dict[str, Any]:
+def _claim(
+    node: Node, methods: Collection[str], sequences: Collection[str], rates: Mapping[str, Rate]
+) -> dict[str, Any]:
     mapping = node.plain()
     for key, item in node.mapping("a claim").items():
         if key in _CLAIM_NAMES and item.value is not None:
@@ -162,4 +169,10 @@ def _claim(node: Node, methods: Collection[str], sequences: Collection[str]) -> 
         _listed(method, "method", methods, node)
     if claim.sequence is not None:
         _listed(claim.sequence, "sequence", sequences, node)
+    for unit, value in claim.target.items():
+        if not any((rate.unit, rate.value) == (unit, value) for rate in rates.values()):
+            raise node.error(
+                f"the claim is made at {value:g} {unit}, which the suite does not measure. "
+                f"Its rates are: {', '.join(rates) or 'none'}"
+            )
     return mapping

@@ -1,0 +1,6 @@
+"""The Python interface for notebooks and scripts. ``wavebench`` exports all of it."""
+
+from wavebench.notebook.points import decode, encode, read_frames, run_point
+from wavebench.notebook.suites import load_results, run_suite
+
+__all__ = ["decode", "encode", "load_results", "read_frames", "run_point", "run_suite"]

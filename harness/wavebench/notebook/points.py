@@ -1,0 +1,141 @@
+"""One stream at a time, in this process, where a debugger or profiler can follow."""
+
+import os
+import warnings
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeAlias
+
+from wavebench import codec
+from wavebench.api import Method, Stage, hookimpl
+from wavebench.errors import InputError
+from wavebench.notebook.arrays import Planes, Video, as_source, to_arrays, to_clip
+from wavebench.notebook.suites import listed, to_row
+from wavebench.registry import Registry, default_registry
+from wavebench.results.folder import to_record
+from wavebench.results.stored import Measurement
+from wavebench.runner.measure import measure
+from wavebench.runner.tasks import Outcome
+from wavebench.suite.document import from_python
+from wavebench.suite.loader import read_metrics, read_uncounted
+from wavebench.video import Clip, MemoryClip, SequenceSpec, open_sequence, parse_fps
+
+Plugins: TypeAlias = Iterable[str | os.PathLike[str] | type[Stage] | Method]
+"""Plugin files, or stage classes and methods that were defined on the spot."""
+
+
+def read_frames(sequence: str | os.PathLike[str], **settings: Any) -> Planes:
+    """Read a sequence, by name or path, into arrays.
+
+    ``settings`` are ``start``, ``frames``, ``step``, ``luma`` and, for raw video, ``size`` and
+    ``format``.
+    """
+    clip = open_sequence(SequenceSpec(as_source(sequence), **settings), warnings.warn)
+    return to_arrays(clip, len(clip), clip.format)
+
+
+def encode(
+    video: Video,
+    method: str | Mapping[str, Any],
+    *,
+    bpp: float | None = None,
+    kbps: float | None = None,
+    frames: int | None = None,
+    luma: bool = False,
+    fps: float | str | None = None,
+    bit_depth: int | None = None,
+    plugins: Plugins = (),
+) -> bytes:
+    """Encode arrays or a sequence with a method's name or a recipe, and return the .wvb stream."""
+    clip = _clip(video, frames, luma, fps, bit_depth)
+    return codec.encode(clip, codec.resolve(method, _registry(plugins)), _rate(bpp, kbps)).data
+
+
+def decode(
+    stream: bytes | str | os.PathLike[str], *, plugins: Plugins = (), allow_commands: bool = False
+) -> Planes:
+    """Decode a .wvb stream or file to (frames, height, width), or to a tuple of Y, U and V."""
+    data = Path(stream).read_bytes() if isinstance(stream, str | os.PathLike) else bytes(stream)
+    decoded = codec.decode(data, _registry(plugins), allow_commands=allow_commands)
+    return to_arrays(decoded, decoded.frames, decoded.format)
+
+
+def run_point(
+    video: Video,
+    method: str | Mapping[str, Any],
+    *,
+    bpp: float | None = None,
+    kbps: float | None = None,
+    frames: int | None = None,
+    luma: bool = False,
+    fps: float | str | None = None,
+    bit_depth: int | None = None,
+    metrics: Iterable[str | Mapping[str, Any]] = (),
+    uncounted: Collection[str] = (),
+    plugins: Plugins = (),
+    per_frame: bool = False,
+) -> dict[str, Any]:
+    """Encode, decode and measure one point, and return its row. Errors are raised, not noted."""
+    registry, rate = _registry(plugins), _rate(bpp, kbps)
+    spec = {"base": method} if isinstance(method, str) else dict(method)
+    name = spec.pop("name", spec.get("base", "custom"))
+    recipe, clip = codec.resolve(spec, registry), _clip(video, frames, luma, fps, bit_depth)
+    stages = read_metrics(from_python(listed(metrics), "metrics"), registry)
+    meters: dict[str, Any] = {stage.name: stage for stage in stages}
+    left_out, outcome = read_uncounted(from_python(listed(uncounted), "uncounted")), Outcome()
+    measure(clip, recipe, rate, left_out, meters, registry, outcome)
+    named = isinstance(video, str | os.PathLike) and SequenceSpec(as_source(video)).name
+    target = {rate.unit: rate.value} if rate else {}
+    found = Measurement("", named or "array", name, target, {}, {}, outcome.coded, outcome.scores)
+    return to_row(to_record(vars(found), found, list(meters), None), per_frame)
+
+
+def _rate(bpp: float | None, kbps: float | None) -> codec.Rate | None:
+    if bpp is not None and kbps is not None:
+        raise InputError("give bpp or kbps, not both")
+    if bpp is not None:
+        return codec.Rate("bpp", float(bpp))
+    return None if kbps is None else codec.Rate("kbps", float(kbps))
+
+
+def _clip(video: Video, frames: int | None, luma: bool, fps: Any, bit_depth: int | None) -> Clip:
+    if isinstance(video, str | os.PathLike):
+        spec = SequenceSpec(as_source(video), fps=fps, frames=frames, luma=luma)
+        video = open_sequence(spec, warnings.warn)
+    clip = video if isinstance(video, Clip) else to_clip(video, fps, bit_depth)
+    if bit_depth not in (None, clip.format.bit_depth):
+        raise InputError(f"this sequence has {clip.format.bit_depth} bits. Leave bit_depth out")
+    if frames is not None and not 0 < frames <= len(clip):
+        raise InputError(f"{frames} frames were asked for, but there are {len(clip)}")
+    format = replace(
+        clip.format,
+        chroma="mono" if luma else clip.format.chroma,
+        fps=clip.format.fps if fps is None else parse_fps(fps),
+    )
+    if format == clip.format and frames in (None, len(clip)):
+        return clip
+    planes = len(format.shapes)
+    return MemoryClip(format, [clip.frame(i)[:planes] for i in range(frames or len(clip))])
+
+
+def _registry(plugins: Plugins) -> Registry:
+    if not (items := listed(plugins)):
+        return default_registry()
+    registry = Registry(Path(item) for item in items if isinstance(item, str | os.PathLike))
+    for plugin in registry.broken:
+        if Path(plugin.origin) in registry.files:
+            raise InputError(f"plugin {plugin.origin} failed to load:\n{plugin.traceback}")
+    for index, item in enumerate(items):
+        if isinstance(item, Method) or (isinstance(item, type) and issubclass(item, Stage)):
+            registry.register(_offering(item), f"plugins[{index}]")
+        elif not isinstance(item, str | os.PathLike):
+            raise InputError(f"a plugin is a file, a stage's class or a Method, not {item!r}")
+    return registry
+
+
+def _offering(item: type[Stage] | Method) -> object:
+    plugin = ModuleType("notebook")
+    setattr(plugin, f"wavebench_{item.kind}s", hookimpl(lambda: [item]))
+    return plugin
