@@ -26,6 +26,7 @@ from wavebench.api import (
     Scheme,
     UnavailableError,
     WavebenchError,
+    discount,
     hookimpl,
     param,
     untimed,
@@ -120,13 +121,13 @@ class Command(Scheme):
         low, high, passes = 0, self.max_qp, []
         while low <= high:
             qp, watch = (low + high) // 2, Stopwatch()
-            with untimed(), watch:
+            with watch:
                 data = _run(self.encoder, values | {"qp": qp}, "stream").read_bytes()
             rank = len(data) > _OVERSHOOT * budget, abs(len(data) - budget)
             passes.append((rank, qp, watch.seconds, data))
             low, high = (qp + 1, high) if len(data) > budget else (low, qp - 1)
-        (overshoots, _), qp, _, _ = min(passes)
-        data = _run(self.encoder, values | {"qp": qp}, "stream").read_bytes()
+        (overshoots, _), qp, seconds, data = min(passes)
+        discount(sum(entry[2] for entry in passes) - seconds)
         if overshoots:
             raise BudgetError(f"qp ends at {self.max_qp}", job.out.cost(Packet(0, data)))
         job.diagnostics |= {"qp": qp, "passes": len(passes)}

@@ -28,6 +28,7 @@ CONTAINER_SUFFIXES = (
 
 # These demuxers have no timing to read, and make up 25 fps when the stream states none.
 _UNTIMED = ("h264", "hevc", "m4v", "h263", "obu", "mjpeg")
+_MATROSKA_SEGMENT = b"\x18\x53\x80\x67"
 
 
 def _decode(path: Path) -> Generator[tuple[Any, Fraction | None], None, None]:
@@ -45,15 +46,13 @@ def _decode(path: Path) -> Generator[tuple[Any, Fraction | None], None, None]:
             fps = stream.guessed_rate or stream.average_rate
             if container.format.name in _UNTIMED:
                 fps = stream.codec_context.framerate
-            packets = 0
             for packet in container.demux(stream):
-                packets += packet.size > 0
                 for picture in packet.decode():
                     if picture.is_corrupt or packet.is_corrupt:
                         raise InputError(f"frame {count} is damaged. Copy the video again")
                     yield picture, Fraction(fps) if fps else None
                     count += 1
-            if "mp4" in container.format.name and packets < stream.frames - 1 and _cut(stream):
+            if _promised_size(path, stream) > container.size:
                 raise InputError(f"frame {count} is cut off. Copy the video again")
     except av.FFmpegError as error:
         problem = (
@@ -65,10 +64,17 @@ def _decode(path: Path) -> Generator[tuple[Any, Fraction | None], None, None]:
         ) from None
 
 
-def _cut(stream: Any) -> bool:
-    """Tell whether the index points past the end of the file."""
+def _promised_size(path: Path, stream: Any) -> int:
+    """Return how long a file must be by its own account. FFmpeg takes an early end in silence."""
+    if "matroska" in stream.container.format.name:
+        with path.open("rb") as file:
+            before, mark, after = file.read(256).partition(_MATROSKA_SEGMENT)
+        width = 9 - after[0].bit_length() if after else 1
+        unknown = (1 << 7 * width) - 1
+        size = int.from_bytes(after[:width]) & unknown
+        return 0 if size == unknown else len(before + mark) + width + size
     entries = getattr(stream, "index_entries", ())
-    return len(entries) > 0 and entries[-1].pos + entries[-1].size > stream.container.size
+    return entries[-1].pos + entries[-1].size if len(entries) else 0
 
 
 def _is_rgb(picture: Any) -> bool:

@@ -1,11 +1,13 @@
 """The built-in clip, whose motion is known: a disc turns and drifts over a pan and zoom.
 
 It is drawn from photographs that PyWavelets ships. Only + - * / and square roots are used, which
-IEEE 754 rounds the same way everywhere, so every machine makes the same samples.
+IEEE 754 rounds the same way everywhere, so every machine makes the same samples. Points in a frame
+are measured from its centre, so another size shows more or less of the same scene.
 """
 
+from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -30,19 +32,19 @@ def _scale(time: int) -> float:
 def _onto_background(y: Array, x: Array, time: int) -> tuple[Array, Array]:
     """Return the points of the background photograph that a frame shows at (y, x)."""
     scale = _scale(time)
-    return 250 + _PAN[0] * time + (y - 96) * scale, 230 + _PAN[1] * time + (x - 128) * scale
+    return 250 + _PAN[0] * time + y * scale, 230 + _PAN[1] * time + x * scale
 
 
 def _from_background(y: Array, x: Array, time: int) -> tuple[Array, Array]:
     scale = _scale(time)
-    return 96 + (y - 250 - _PAN[0] * time) / scale, 128 + (x - 230 - _PAN[1] * time) / scale
+    return (y - 250 - _PAN[0] * time) / scale, (x - 230 - _PAN[1] * time) / scale
 
 
 def _pose(time: int) -> tuple[float, float, float, float]:
     """Return the disc's centre, and the cosine and sine of its angle."""
     half = _TURN * time
     cosine, sine = (1 - half * half) / (1 + half * half), 2 * half / (1 + half * half)
-    return 88 + _DRIFT[0] * time, 96 + _DRIFT[1] * time, cosine, sine
+    return _DRIFT[0] * time - 8, _DRIFT[1] * time - 32, cosine, sine
 
 
 def _onto_disc(y: Array, x: Array, time: int) -> tuple[Array, Array]:
@@ -93,13 +95,19 @@ def _noise(shape: tuple[int, ...], seed: int) -> Array:
     return (words.view(np.uint8).reshape(*shape, 8).sum(axis=-1, dtype=np.int32) - 1020) / 209
 
 
-def _plane(time: int, index: int) -> Array:
+def _mirrored(photo: Array, indices: Array, axis: int) -> Array:
+    side = photo.shape[axis]
+    return photo.take(np.minimum(indices % (2 * side), (-1 - indices) % (2 * side)), axis)
+
+
+def _plane(format: Format, time: int, index: int) -> Array:
     ground, disc = (layer[index] for layer in _photographs())
-    step = FORMAT.subsamplings[index][0]
-    y, x = (np.arange(size) * step + (step - 1) / 2 for size in FORMAT.shapes[index])
+    step = format.subsamplings[index][0]
+    y, x = (np.arange(size) * step + (step - 1) / 2 for size in format.shapes[index])
+    y, x = y - format.height // 2, x - format.width // 2
     down, across = _onto_background(y, x, time)
-    rows = np.asarray(sum(weight[:, None] * ground[i] for i, weight in _taps(down)))
-    plane = np.asarray(sum(weight * rows[:, i] for i, weight in _taps(across)))
+    rows = np.asarray(sum(weight[:, None] * _mirrored(ground, i, 0) for i, weight in _taps(down)))
+    plane = np.asarray(sum(weight * _mirrored(rows, i, 1) for i, weight in _taps(across)))
     v, u = _onto_disc(y[:, None], x, time)
     cover = np.clip((_RADIUS - np.sqrt(v * v + u * u)) / step + 0.5, 0, 1)
     inside = cover > 0
@@ -110,25 +118,27 @@ def _plane(time: int, index: int) -> Array:
     return np.clip(np.rint(plane), 0, 255).astype(np.uint8, order="C")
 
 
-@cache
-def _frame(time: int) -> Frame:
-    return tuple(_plane(time, index) for index in range(3))
+@lru_cache(maxsize=FRAMES)
+def _frame(format: Format, time: int) -> Frame:
+    return tuple(_plane(format, time, index) for index in range(3))
 
 
 class DemoClip(Clip):
     """The clip that the name ``demo`` stands for."""
 
-    format = FORMAT
+    def __init__(self, size: tuple[int, int] | None = None) -> None:
+        self.format = FORMAT if size is None else replace(FORMAT, width=size[0], height=size[1])
 
     def __len__(self) -> int:
         return FRAMES
 
     def frame(self, index: int) -> Frame:
-        return tuple(plane.copy() for plane in _frame(range(FRAMES)[index]))
+        return tuple(plane.copy() for plane in _frame(self.format, range(FRAMES)[index]))
 
     def true_motion(self, current: int, reference: int) -> Array:
         """Return where each sample's surface is in the reference, even if it is hidden there."""
-        y, x = grid = np.indices(FORMAT.shapes[0], float)
+        centre = np.array(self.format.shapes[0])[:, None, None] // 2
+        y, x = grid = np.indices(self.format.shapes[0], float) - centre
         v, u = _onto_disc(y, x, current)
         disc = _from_disc(v, u, reference)
         ground = _from_background(*_onto_background(y, x, current), reference)

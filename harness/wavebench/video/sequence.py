@@ -30,7 +30,7 @@ class SequenceSpec:
     source: str | Path
     """``demo``, a name to look up, or a file, a folder of frames or a pattern of them."""
     size: tuple[int, int] | None = None
-    """(width, height) of raw video. Other files state their own, which must then agree."""
+    """(width, height) of raw video or ``demo``. Other files state their own, which must agree."""
     format: str | None = None
     """The pixel format of raw video, such as ``yuv420p10le``, or what RGB images become."""
     fps: Fraction | None = None
@@ -88,7 +88,7 @@ def open_sequence(spec: SequenceSpec, warn: Callable[[str], None] | None = None)
             warn(f"{label}: {message}")
 
     with naming(label):
-        clip = DemoClip() if path is None else _read(path, spec, note)
+        clip = DemoClip(spec.size) if path is None else _read(path, spec, note)
         _check_settings(clip.format, spec)
         indices = _choose_frames(len(clip), spec)
     fps = spec.fps or clip.format.fps

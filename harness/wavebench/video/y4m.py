@@ -5,6 +5,7 @@ from array import array
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from pathlib import Path
 from typing import BinaryIO
 
@@ -109,16 +110,18 @@ def _find_frames(file: BinaryIO, end: int, format: Format, stored: int) -> "arra
 
 
 def _remedy(file: BinaryIO, end: int, format: Format, offsets: "array[int]") -> str:
-    """Name the colour space that the first frame's length suggests, if the header's is wrong."""
-    if len(offsets) == 1:
-        for depth in (format.bit_depth, 10 if format.bit_depth == 8 else 8):
-            for chroma in CHROMA_SUBSAMPLING:
-                other = replace(format, chroma=chroma, bit_depth=depth)
-                stop = file.seek(offsets[0] + frame_size(other))
-                if other != format and (stop == end or file.read(6) in _MARKERS):
-                    what = "luma only" if chroma == "mono" else "another format"
-                    return f"The data looks like {what}: put C{_colour(other)} in the header"
-    return "Copy, download or convert the video again"
+    """Name the colour spaces that the first frame's length suggests, if the header's is wrong."""
+    fits = []
+    depths = (format.bit_depth, 10 if format.bit_depth == 8 else 8)
+    for depth, chroma in product(depths if len(offsets) == 1 else (), CHROMA_SUBSAMPLING):
+        other = replace(format, chroma=chroma, bit_depth=depth)
+        stop = file.seek(offsets[0] + frame_size(other))
+        if other != format and (stop == end or file.read(6) in _MARKERS):
+            fits.append(f"C{_colour(other)}")
+    if not fits:
+        return "Copy, download or convert the video again"
+    what = "luma only" if fits[0].startswith("Cmono") else "another format"
+    return f"The data looks like {what}: put {' or '.join(fits)} in the header"
 
 
 def _colour(format: Format) -> str:

@@ -19,6 +19,7 @@ from wavebench.api import (
     StreamError,
     UnavailableError,
     WavebenchError,
+    discount,
     param,
     untimed,
 )
@@ -124,12 +125,12 @@ class Anchor(Scheme):
         def size_at(level: float) -> int:
             attempt = self._run(job, level)
             times.append(attempt.seconds)
-            best[:] = [min(*best, attempt, attempt, key=lambda p: preference(p.out.spent, budget))]
+            best[:] = [min([*best, attempt], key=lambda one: preference(one.out.spent, budget))]
             return attempt.out.spent
 
-        with untimed():
-            search(size_at, self.scale, budget, job.clip.format.pixels * len(job.clip))
-        winner = self._run(job, best[0].level)
+        search(size_at, self.scale, budget, job.clip.format.pixels * len(job.clip))
+        (winner,) = best
+        discount(sum(times) - winner.seconds)
         if winner.out.spent > budget * (1 + TOLERANCE):
             raise BudgetError(f"{self.name} has no coarser setting", winner.out.spent)
         job.out = winner.out
@@ -167,7 +168,8 @@ class Anchor(Scheme):
 
         coded = self._carrier(job.format)
         # The packets state a size of their own, which must not decide how much is allocated.
-        limit = {"max_pixels": str((coded.width + 128) * (coded.height + 128))}
+        # The margin is for the decoders' scratch buffers, which fall under the same limit.
+        limit = {"max_pixels": str((coded.width + 512) * (coded.height + 512))}
         context = _context(self.decoder, "r", coded, limit | self.decoder_options)
         packets = (packet.texture for packet in job.packets() if packet.texture)
         try:
