@@ -20,7 +20,7 @@ class SubbandEstimator(WaveletDomain, Estimator):
 
     block: int = param(16, "Side of a block in pixels; level j halves it j times.", ge=2, le=128)
     penalty: float = param(
-        4.0, "Absolute error, at 8 bits, that a bit of a vector must save.", ge=0, le=1e6
+        8.0, "Absolute error, at 8 bits, that a bit of a vector must save.", ge=0, le=1e6
     )
 
     @model_validator(mode="after")
