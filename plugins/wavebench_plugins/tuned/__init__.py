@@ -1,0 +1,42 @@
+"""Wavelet codecs with the mode control that the papers leave out, built to challenge x264.
+
+The residual is still a 9/7 wavelet transform of a whole frame. Around it stand a quadtree of
+overlapped blocks chosen for rate and distortion, temporal layers, a context-mixing coder and a
+fitted loop filter. docs/methods/tuned.md gives each tool's gain.
+"""
+
+from wavebench.api import Estimator, Method, Predictor, Scheme, hookimpl
+from wavebench_plugins.tuned.estimator import QuadtreeEstimator
+from wavebench_plugins.tuned.prediction import SmoothPredictor
+from wavebench_plugins.tuned.scheme import Layered
+
+
+@hookimpl
+def wavebench_estimators() -> list[type[Estimator]]:
+    return [QuadtreeEstimator]
+
+
+@hookimpl
+def wavebench_predictors() -> list[type[Predictor]]:
+    return [SmoothPredictor]
+
+
+@hookimpl
+def wavebench_schemes() -> list[type[Scheme]]:
+    return [Layered]
+
+
+@hookimpl
+def wavebench_methods() -> list[Method]:
+    return [
+        Method(
+            "tuned-low-delay",
+            "Every tool that pays, predicting from earlier frames only.",
+            {"scheme": "layered", "transform": {"name": "dwt", "levels": 5}},
+        ),
+        Method(
+            "tuned-random-access",
+            "Every tool that pays, with hierarchical B frames.",
+            {"base": "tuned-low-delay", "scheme": {"delay": "random-access", "gop": 16}},
+        ),
+    ]

@@ -1,0 +1,250 @@
+"""What a mode costs in distortion, given the overlapping predictions of all other blocks.
+
+The search keeps the whole frame's prediction error. Taking a block's own share out of it leaves
+the target that the block's windowed prediction should match. Mismatch is measured on 4 x 4
+Hadamard coefficients: squared while they are too small to be coded, and growing only linearly
+once they would be. All of it is int16, on references interpolated beforehand to 8 bits.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wavebench.api import Array, Plane
+from wavebench.toolkit import kernel, simd
+from wavebench.toolkit.jit import intrinsic
+from wavebench_plugins.tuned import field as fields
+from wavebench_plugins.tuned import prediction
+from wavebench_plugins.tuned.field import CELL, NONE, Mode
+
+F = np.float32
+MARGIN = 48
+"""Pixels around a reference. The search tries no vector that leads farther out."""
+BORDER, SPAN = 8, 80
+"""Pixels around the error, and in the side of the largest window."""
+SCALE = 32
+"""Errors are kept in these parts of an 8-bit level."""
+COST_SCALE = 256
+"""`mismatch` counts this much for a squared level."""
+BARRED = 1e30
+_PAIRS = np.tile(np.array([1, -1], np.int16), 8)
+_QUADS = np.tile(np.array([1, 1, -1, -1], np.int16), 4)
+
+
+class Scene(NamedTuple):
+    """The samples that one pass of the search works on."""
+
+    references: tuple[Array, ...]
+    """The `phases` of each reference, and last the `flats`."""
+    error: Array
+    height: int
+    width: int
+    rise: Array
+    knee: int
+    """The size of coefficient above which the cost grows linearly."""
+
+
+class Area(NamedTuple):
+    """The pixels that a block's window covers, rounded up to whole vectors, and its weights."""
+
+    top: int
+    left: int
+    rows: int
+    cols: int
+    down: Array
+    across: Array
+
+
+def eight_bits(plane: Plane) -> Array:
+    """Return the samples on a scale of 0 to 255."""
+    return np.clip(plane.samples * F(1 / (1 << plane.bit_depth - 8)), 0, 255)
+
+
+def phases(plane: Plane) -> Array:
+    """Return a plane at each of the 16 quarter-pixel offsets, with margins: (16, rows, pitch)."""
+
+    def make() -> Array:
+        height, width = plane.shape
+        rows, pitch = height + 2 * MARGIN, width + 2 * MARGIN + 15 & -16
+        around = (MARGIN + 3, MARGIN + 4), (MARGIN + 3, pitch - width - MARGIN + 4)
+        out, line = np.empty((16, rows, pitch), np.uint8), np.empty(pitch + 16, F)
+        padded = np.pad(eight_bits(plane), around, mode="edge")
+        _interpolate(padded, prediction.sinc_taps()[::8].copy(), line, out)
+        return out
+
+    return plane.cached("tuned phases", make)
+
+
+@cache
+def flats() -> Array:
+    """Return a row for each intra level, shaped like `phases`."""
+    levels = np.arange(fields.LEVEL_COUNT) * fields.LEVEL_STEP + fields.LEVEL_STEP // 2
+    return levels.astype(np.uint8).repeat(SPAN).reshape(1, -1, SPAN)
+
+
+@kernel(inline=True)
+def _filtered(source: Array, at: int, step: int, taps: Array, phase: int) -> Any:
+    if phase == 0:
+        return simd.load(source, at + 3 * step, 16)
+    total = simd.load(source, at, 16) * taps[phase, 0]
+    for i in range(1, 8):
+        total += simd.load(source, at + i * step, 16) * taps[phase, i]
+    return total
+
+
+@kernel
+def _interpolate(padded: Array, taps: Array, line: Array, out: Array) -> None:
+    rows, pitch, stride = out.shape[1], out.shape[2], padded.shape[1]
+    for y in range(rows):
+        for down in range(4):
+            for x in range(0, pitch + 16, 16):
+                at = min(x, stride - 16)
+                simd.store(line, at, _filtered(padded, y * stride + at, stride, taps, down))
+            for across in range(4):
+                for x in range(0, pitch, 16):
+                    value = _filtered(line, x, 1, taps, across) + F(0.5)
+                    whole = simd.minimum(simd.maximum(simd.convert(value, np.int32), 0), 255)
+                    to = ((4 * down + across) * rows + y) * pitch + x
+                    simd.store(out, to, simd.convert(whole, np.uint8))
+
+
+@intrinsic
+def _swapped(typer: Any, vector: Any, bit: Any) -> Any:
+    """Exchange the lanes whose numbers differ in a constant ``bit``."""
+    from llvmlite import ir
+
+    if not hasattr(bit, "literal_value"):
+        return None
+    order = [lane ^ bit.literal_value for lane in range(vector.lanes)]
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), vector.lanes), order)
+    return vector(vector, bit), lambda _, b, __, args: b.shuffle_vector(args[0], args[0], mask)
+
+
+@kernel(inline=True)
+def _high(a: Any, b: Any) -> Any:
+    """Return the upper halves of the products of int16 lanes."""
+    return simd.convert(simd.convert(a, np.int32) * simd.convert(b, np.int32) >> 16, np.int16)
+
+
+@kernel
+def area_of(scene: Scene, y: int, x: int, size: int, scratch: Array, weights: Array) -> Area:
+    """Return the area of the block of ``size`` cells at cell (y, x), with ``weights`` as storage."""
+    reach = len(scene.rise) // 2
+    y0, y1, x0, x1 = y * CELL, (y + size) * CELL, x * CELL, (x + size) * CELL
+    rows = min(y1 + reach, scene.height) - (y0 - reach) + 3 & -4
+    cols = min(x1 + reach, scene.width) - (x0 - reach) + 15 & -16
+    prediction.window(scene.rise, y0, y1, scene.height, rows, scratch)
+    for i in range(rows):
+        weights[0, i] = scratch[i] * F(32767)
+    prediction.window(scene.rise, x0, x1, scene.width, cols, scratch)
+    for i in range(cols):
+        weights[1, i] = scratch[i] * F(32767)
+    return Area(y0 - reach, x0 - reach, rows, cols, weights[0], weights[1])
+
+
+@kernel(inline=True)
+def _source(scene: Scene, area: Area, mode: Mode, which: int) -> tuple[Array, int, int]:
+    """Return the samples of a hypothesis, where its area starts in them, and their pitch."""
+    at = 3 * which if mode[3] != NONE else 0
+    if mode[0] == NONE:
+        return scene.references[-1], mode[1] * SPAN, 0
+    samples, dy, dx = scene.references[mode[at]], mode[at + 1], mode[at + 2]
+    rows, pitch = samples.shape[1], samples.shape[2]
+    y = min(max(area.top + MARGIN + (dy >> 2), 0), rows - area.rows)
+    x = min(max(area.left + MARGIN + (dx >> 2), 0), pitch - area.cols)
+    return samples, ((4 * (dy & 3) + (dx & 3)) * rows + y) * pitch + x, pitch
+
+
+@kernel(inline=True)
+def reaches(scene: Scene, area: Area, dy: int, dx: int) -> bool:
+    """Say whether a vector keeps an area, and every area within it, inside the margins."""
+    y, x = area.top + (dy >> 2), area.left + (dx >> 2)
+    inside = -MARGIN <= y <= scene.height + MARGIN - area.rows - 4
+    return inside and -MARGIN <= x <= scene.width + MARGIN - area.cols - 16
+
+
+@kernel(inline=True)
+def _share(a: Array, i: int, b: Array, j: int, across: Any, down: int) -> Any:
+    """Return 16 windowed samples of the mean of two hypotheses, in parts of `SCALE`."""
+    both = simd.convert(simd.load(a, i, 16), np.int16) + simd.convert(simd.load(b, j, 16), np.int16)
+    return _high(both << 6, _high(across, simd.splat(down, 16)))
+
+
+@kernel
+def apply(scene: Scene, area: Area, mode: Mode, sign: int, out: Array, at: int) -> None:
+    """Add ``sign`` times a block's share of the prediction to ``out``, from element ``at`` on."""
+    (a, i, pitch), (b, j, _) = _source(scene, area, mode, 0), _source(scene, area, mode, 1)
+    for x in range(0, area.cols, 16):
+        across = simd.load(area.across, x, 16)
+        for y in range(area.rows):
+            share = _share(a, i + y * pitch + x, b, j + y * pitch + x, across, area.down[y])
+            to = at + y * out.shape[1] + x
+            simd.store(out, to, simd.load(out, to, 16) + share * sign)
+
+
+@kernel(inline=True)
+def error_place(scene: Scene, area: Area) -> int:
+    """Return where an area starts in the frame's error."""
+    return (area.top + BORDER) * scene.error.shape[1] + area.left + BORDER
+
+
+@kernel
+def copy(area: Area, source: Array, at: int, out: Array, to: int) -> None:
+    """Copy an area between the frame's error and a target."""
+    for y in range(area.rows):
+        for x in range(0, area.cols, 16):
+            row = simd.load(source, at + y * source.shape[1] + x, 16)
+            simd.store(out, to + y * out.shape[1] + x, row)
+
+
+@kernel(inline=True)
+def _huber(row: Any, knee: Any) -> Any:
+    row = _swapped(row, 1) + row * simd.load(_PAIRS, 0, 16)
+    size = abs(_swapped(row, 2) + row * simd.load(_QUADS, 0, 16))
+    small = simd.minimum(size, knee)
+    return simd.pair_products(small, size + size - small)
+
+
+@kernel(inline=True)
+def _strip(a: Any, b: Any, c: Any, d: Any, knee: Any) -> Any:
+    """Return the costs of four rows of errors, spread over 8 float lanes."""
+    a, b, c, d = a + b >> 3, a - b >> 3, c + d >> 3, c - d >> 3
+    costs = _huber(a + c, knee) + _huber(a - c, knee) + _huber(b + d, knee) + _huber(b - d, knee)
+    return simd.convert(simd.convert(costs, np.uint32) >> 1, np.int32)
+
+
+@kernel
+def remainder(scene: Scene, area: Area) -> float:
+    """Return the cost of the frame's error as it stands, over an area."""
+    total, knee = simd.splat(F(0), 8), simd.splat(np.int16(scene.knee), 16)
+    error, pitch = scene.error, scene.error.shape[1]
+    for x in range(0, area.cols, 16):
+        for y in range(0, area.rows, 4):
+            at = error_place(scene, area) + y * pitch + x
+            a, b = simd.load(error, at, 16), simd.load(error, at + pitch, 16)
+            c, d = simd.load(error, at + 2 * pitch, 16), simd.load(error, at + 3 * pitch, 16)
+            total += simd.convert(_strip(a, b, c, d, knee), F)
+    return 2.0 * simd.total(total)
+
+
+@kernel
+def mismatch(scene: Scene, area: Area, target: Array, mode: Mode, limit: float) -> float:
+    """Return the cost of what a mode leaves of a target; or stop once it is past ``limit``."""
+    (a, first, pitch), (b, second, _) = _source(scene, area, mode, 0), _source(scene, area, mode, 1)
+    total, knee, down = simd.splat(F(0), 8), simd.splat(np.int16(scene.knee), 16), area.down
+    for x in range(0, area.cols, 16):
+        across = simd.load(area.across, x, 16)
+        for y in range(0, area.rows, 4):
+            i, j, t = first + y * pitch + x, second + y * pitch + x, y * SPAN + x
+            r0 = simd.load(target, t, 16) - _share(a, i, b, j, across, down[y])
+            i, j, t = i + pitch, j + pitch, t + SPAN
+            r1 = simd.load(target, t, 16) - _share(a, i, b, j, across, down[y + 1])
+            i, j, t = i + pitch, j + pitch, t + SPAN
+            r2 = simd.load(target, t, 16) - _share(a, i, b, j, across, down[y + 2])
+            i, j, t = i + pitch, j + pitch, t + SPAN
+            r3 = simd.load(target, t, 16) - _share(a, i, b, j, across, down[y + 3])
+            total += simd.convert(_strip(r0, r1, r2, r3, knee), F)
+        if 2.0 * simd.total(total) > limit:
+            break
+    return 2.0 * simd.total(total)
