@@ -15,8 +15,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from wavebench.api import Array, EntropyCoder, Layout, Pyramid, StreamError, TextureCoder
-from wavebench.api.stages import Predicted
+from wavebench.api import Array, EntropyCoder, Layout, Predicted, Pyramid, StreamError, TextureCoder
 from wavebench.toolkit import arithmetic, simd
 from wavebench.toolkit.arithmetic import Coder
 from wavebench.toolkit.canvas import ORIENTATION, Canvas, canvas_for
@@ -24,8 +23,8 @@ from wavebench.toolkit.jit import kernel
 
 EXACT = 1 / 16
 """The last threshold. Errors below it vanish when the picture is rounded to whole samples."""
-REFINEMENT_MODELS = 2
-"""The first models of every coder: for a coefficient's first refinement, and for later ones."""
+REFINEMENT_PRIORS = 0.22, 0.36
+"""Where each coder's first two models start: for a first refinement, and for later ones."""
 
 _BIAS, _HAS_MANTISSA = 32, 0x80
 
@@ -119,12 +118,9 @@ def _reconstruct(
     for i in range(field.found[0]):
         at, known = field.lsp[i], field.known[i]
         width = 2 * threshold if refined <= i < older else threshold
-        busy = field.activity[at] / (field.activity[at] + known * QUIET)
-        size = known + width * (0.5 - SLOPE * (1 - busy) * width / known)
+        busy = field.activity[at] / (field.activity[at] + 14 * known)
+        size = known + width * (0.5 - 0.48 * (1 - busy) * width / known)
         out[places[at >> 2, at & 1] + (at >> 1 & 1)] = field.signs[at] * size
-
-
-QUIET, SLOPE = 24.0, 0.27
 
 
 class BitPlaneCoder(EntropyCoder):
@@ -134,7 +130,7 @@ class BitPlaneCoder(EntropyCoder):
 
     @abstractmethod
     def models(self) -> Array:
-        """Return fresh models. The first `REFINEMENT_MODELS` are for the refinement pass."""
+        """Return fresh models. The first two are the refinement pass's."""
 
     @abstractmethod
     def initialise(self, canvas: Canvas, field: Field, peaks: Array | None) -> SortingPass:

@@ -105,8 +105,7 @@ def _gather(band: Array, first: int, pitch: int, values: Array, peaks: Array) ->
             lower = simd.load_first(band, (y + 1) * width + x, 16, count * (y + 1 < height))
             groups = (count + 1) >> 1
             simd.store_first(values, 4 * group, simd.interleave(upper, lower), 4 * groups)
-            sizes = simd.maximum(upper, simd.maximum(-upper, 0))
-            sizes = simd.maximum(lower, simd.maximum(-lower, sizes))
+            sizes = simd.maximum(abs(upper), simd.maximum(abs(lower), 0))
             simd.store_first(
                 peaks, group, simd.maximum(simd.evens(sizes), simd.odds(sizes)), groups
             )

@@ -14,22 +14,13 @@ from pydantic import PrivateAttr
 from wavebench.api import Array, param
 from wavebench.toolkit import arithmetic, bitplanes, simd
 from wavebench.toolkit.arithmetic import Coder
-from wavebench.toolkit.bitplanes import REFINEMENT_MODELS, BitPlaneCoder, Field, SortingPass
+from wavebench.toolkit.bitplanes import BitPlaneCoder, Field, SortingPass
 from wavebench.toolkit.canvas import ORIENTATION, Canvas
 from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.zerotree_contexts import COARSE, FINE, PIXEL, PRIORS, SET_A, SET_B, SIGN
 
 # An entry of the LIS is a group's number above these flags. All but the first hold for one test.
 _TYPE_B, _NEW, _ELDEST, _YOUNGEST, _FLAG_BITS = 1, 2, 4, 8, 4
-
-_FINE = np.searchsorted([1, 3, 6, 10, 15, 23, 36], np.arange(64), "right").astype(np.uint8)
-_COARSE = np.searchsorted([1, 5, 12, 24, 48], np.arange(64), "right").astype(np.uint8)
-
-# Where each family of contexts starts.
-_SIGN = REFINEMENT_MODELS
-_PIXEL = _SIGN + 4 * 5
-_SET_A = _PIXEL + 9 * 8
-_SET_B = _SET_A + 3 * 6 * 6
-_MODELS = _SET_B + 2 * 6 * 6
 
 
 class Trees(NamedTuple):
@@ -103,7 +94,7 @@ def _code_sign(
     across, down = bitplanes.neighbour_signs(field, at)
     pattern = 3 * min(max(across, -1), 1) + min(max(down, -1), 1)
     flip = np.int64(pattern < 0)
-    context = _SIGN + 5 * (field.kinds[at >> 2] >> ORIENTATION) + abs(pattern)
+    context = SIGN + 5 * (field.kinds[at >> 2] >> ORIENTATION) + abs(pattern)
     coder, bit = arithmetic.code(coder, data, models, context, (field.values[at] < 0) ^ flip)
     if not arithmetic.exhausted(coder):
         bitplanes.add_significant(field, at, bit ^ flip, threshold)
@@ -127,7 +118,7 @@ def _sorting_pass(
     pixels = 0
     for i in range(lengths[0]):  # Step 2.1
         at = np.int64(lip[i])
-        context = _PIXEL + _grade(_FINE, activity[at] * unit)
+        context = PIXEL + _grade(FINE, activity[at] * unit)
         coder, bit = arithmetic.code(
             coder, data, models, context, np.int64(abs(values[at]) >= threshold)
         )
@@ -143,19 +134,17 @@ def _sorting_pass(
         group, i = entry >> _FLAG_BITS, i + 1
         first, stop = np.int64(trees.starts[group]), np.int64(trees.starts[group + 1])
         sibling = 0 if entry & _ELDEST else sibling
-        own = _grade(_COARSE, _around(field, group) * unit * 0.5)
+        own = _grade(COARSE, _around(field, group) * unit * 0.5)
         if entry & _TYPE_B:
             lower = 0.0
             for child in range(first, stop):
                 lower += _around(field, np.int64(trees.children[child]))
-            own = _grade(_COARSE, _around(field, group) * unit * 0.125)
-            context = (
-                _SET_B + 36 * (entry >> 1 & 1) + 6 * own + _grade(_COARSE, lower * unit * 0.25)
-            )
+            own = _grade(COARSE, _around(field, group) * unit * 0.125)
+            context = SET_B + 36 * (entry >> 1 & 1) + 6 * own + _grade(COARSE, lower * unit * 0.25)
             peak = maxima[1][group]
         else:
-            parent = _grade(_COARSE, activity[trees.parents[group]] * unit * 0.5)
-            context = _SET_A + 36 * (1 + sibling if entry & _NEW else 0) + 6 * own + parent
+            parent = _grade(COARSE, activity[trees.parents[group]] * unit * 0.5)
+            context = SET_A + 36 * (1 + sibling if entry & _NEW else 0) + 6 * own + parent
             peak = maxima[0][group]
         if entry & _YOUNGEST and not sibling:  # No other part of a significant set is left.
             bit = 1
@@ -177,10 +166,8 @@ def _sorting_pass(
                 at = 4 * group + (simd.lowest_bit(members) & 3)
                 members &= members - 1
                 if seen or members or first < stop:
-                    state = 1 + (first < stop) if seen else 2 + left + 3 * (first < stop)
-                    state = 8 if not seen and first < stop and left == 3 else min(state, 7)
-                    state = 6 if not seen and first < stop and left < 2 else state
-                    context = _PIXEL + 8 * state + _grade(_FINE, activity[at] * unit)
+                    state = 1 + 4 * (first < stop) + (0 if seen else max(left, 1))
+                    context = PIXEL + 8 * state + _grade(FINE, activity[at] * unit)
                     coder, bit = arithmetic.code(
                         coder, data, models, context, np.int64(abs(values[at]) >= threshold)
                     )
@@ -219,8 +206,8 @@ class TreeCoder(BitPlaneCoder):
 
     def models(self) -> Array:
         if not self.arithmetic:
-            return arithmetic.plain_models(_MODELS)
-        return arithmetic.new_models(_MODELS)
+            return arithmetic.plain_models(len(PRIORS))
+        return arithmetic.new_models(len(PRIORS), PRIORS, 24)
 
     def initialise(self, canvas: Canvas, field: Field, peaks: Array | None) -> SortingPass:
         trees = trees_for(canvas, self._links)
