@@ -138,14 +138,21 @@ class Report:
                 f"Rates leave out the {' and the '.join(parts)}: those bits are uncounted."
             )
         notes += self._rate_notes() + self._bd_notes()
-        unjudged = {"stand-in" if r.source.stand_in else "shortened" for r in self.records
-                    if r.source and (r.source.stand_in or r.source.shortened)}  # fmt: skip
-        if unjudged and self.verdicts:
+        return list(dict.fromkeys(notes + self._clip_notes()))
+
+    def _clip_notes(self) -> list[str]:
+        sources = {record.sequence: record.source for record in self.records if record.source}
+        swaps = [f"{s.stand_in} for {name}" for name, s in sources.items() if s.stand_in]
+        notes = [f"Stand-ins: {listed(swaps)}."] if swaps else []
+        kinds = ["stand-in"] * bool(swaps) + ["shortened"] * any(
+            s.shortened for s in sources.values()
+        )
+        if kinds and self.verdicts:
             notes.append(
-                f"On {' and '.join(sorted(unjudged))} clips only gains and orderings are judged, "
+                f"On {' and '.join(kinds)} clips only gains and orderings are judged, "
                 "as absolute values depend on the clip."
             )
-        return list(dict.fromkeys(notes))
+        return notes
 
     def _rate_notes(self) -> list[str]:
         cheaper = [
@@ -167,7 +174,8 @@ class Report:
         notes = []
         for (what, reason), sequences_of in lacking.items():
             if not self.has_bd and "single point" in reason:
-                notes.append("No BD figures: they need two or more rates, not a single point.")
+                if not self.verdicts:
+                    notes.append("No BD figures: they need two or more rates, not a single point.")
                 continue
             alike: dict[tuple[str, ...], list[str]] = {}
             for method, sequences in sequences_of.items():

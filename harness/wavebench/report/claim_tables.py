@@ -44,12 +44,18 @@ def _place(verdict: Verdict) -> str:
 def _row(verdict: Verdict) -> list[Cell]:
     claim = verdict.claim
     text = str(claim) + (f" ({claim.source})" if claim.source else "")
-    measured = number_cell(claim, verdict.measured)
-    if claim.order and verdict.figures:
-        measured = Cell(", ".join(number_cell(claim, value).text for value in verdict.figures))
+    measured = order_cell(verdict) if claim.order else number_cell(claim, verdict.measured)
     reported = Cell("this order") if claim.order else number_cell(claim, claim.reported)
     because = f": {verdict.reason}" if verdict.reason else ""
     return [Cell(text), reported, measured, Cell(verdict.status + because, _TONES[verdict.status])]
+
+
+def order_cell(verdict: Verdict) -> Cell:
+    """Return the figures of an ordering, with more digits if the usual ones would show a tie."""
+    texts = [number_cell(verdict.claim, value).text for value in verdict.figures]
+    if len(set(texts)) < len(set(verdict.figures)):
+        texts = [f"{value:.6g}" for value in verdict.figures]
+    return Cell(", ".join(texts)) if texts else NOTHING
 
 
 def number_cell(claim: Claim, value: float | None) -> Cell:
