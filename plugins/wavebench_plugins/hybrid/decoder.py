@@ -7,6 +7,7 @@ side data holds the planes' means in an intra frame, and then the loop filter, i
 from collections.abc import Iterator
 
 from wavebench.api import DecodeJob, Frame, Trace, next_packet, split_chunks, to_frame
+from wavebench.toolkit import loop_filter
 from wavebench_plugins.hybrid.loop import Loop
 
 
@@ -32,8 +33,6 @@ def decode_frames(job: DecodeJob, references: int, filtered: bool) -> Iterator[F
         residual = coder.decode(packet.texture, layouts, loop.context(prediction))
         picture = loop.reconstruct(prediction, residual)
         if filtered and taps:
-            from wavebench.toolkit import loop_filter
-
             picture = loop_filter.apply(taps, picture)
         loop.references.appendleft(picture)
         yield to_frame((plane.samples for plane in picture.planes), job.format)

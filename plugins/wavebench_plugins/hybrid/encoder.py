@@ -16,6 +16,7 @@ from wavebench.api import (
     to_frame,
     untimed,
 )
+from wavebench.toolkit import loop_filter
 from wavebench.toolkit.rate_control import Control
 from wavebench_plugins.hybrid.loop import Loop, Motions
 
@@ -93,8 +94,6 @@ def encode_frames(job: EncodeJob, settings: Settings, control: Control | EqualBi
             )
         packet, picture = replace(packet, texture=texture), loop.reconstruct(prediction, decoded)
         if settings.loop_filter and (packet.side or loop.references):
-            from wavebench.toolkit import loop_filter
-
             filtered = replace(
                 packet, side=packet.side + (taps := loop_filter.fit(current, picture))
             )
