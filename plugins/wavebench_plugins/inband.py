@@ -247,8 +247,8 @@ def wavebench_methods() -> list[Method]:
             "Low-band shift level by level, so that smaller pictures decode without drift",
             {
                 "scheme": "inband",
-                "estimator": {"name": "lbs", "levels": 1, "interpolation": "mpeg4"},
-                "predictor": {"name": "lbs", "levels": 1, "interpolation": "mpeg4"},
+                "estimator": {"name": "lbs", "levels": 1},
+                "predictor": {"name": "lbs", "levels": 1},
             },
             "Cui, dissertation, Mississippi State University, 2003, section 3.3.1",
         )

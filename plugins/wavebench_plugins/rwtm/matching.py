@@ -11,6 +11,7 @@ from wavebench.toolkit import band_grid, kernel, simd, split
 from wavebench.toolkit.search_kernels import SLACK, box_means, quantise
 
 _KEEP = np.repeat(np.array([-1, 0], np.int16), 16)
+"""Sixteen lanes from here weigh the columns within a block by -1, and the rest by 0."""
 _COST_SHIFT = 30
 """A candidate's key holds its cost, then its squared length, then dy and dx. The least wins."""
 
@@ -64,6 +65,11 @@ def track_points(
     return moves
 
 
+@kernel(inline=True)
+def _errors(current: Array, reference: Array, at: int, shift: int) -> Array:
+    return abs(simd.load(current, at + shift, 16) - simd.load(reference, at, 16))
+
+
 @kernel
 def _cost(current: Array, reference: Array, at: int, shift: int, block: int, limit: int) -> int:
     """Return the sum (4.5) of one candidate, or any part of it that is above ``limit``."""
@@ -72,11 +78,16 @@ def _cost(current: Array, reference: Array, at: int, shift: int, block: int, lim
     for x in range(0, block, 16):
         keep = simd.load(_KEEP, 16 - min(block - x, 16), 16)
         for band in range(bands):
-            sums = simd.splat(np.int32(0), 8)
-            for y in range(block):
-                i = at + (band * tall + y) * pitch + x
-                error = abs(simd.load(current, i + shift, 16) - simd.load(reference, i, 16))
-                sums += simd.pair_products(error, keep)
+            sums, i = simd.splat(np.int32(0), 8), at + band * tall * pitch + x
+            for _ in range(block >> 3):  # The errors of eight rows fit 15 bits.
+                part = simd.splat(np.int16(0), 16)
+                for _ in range(8):
+                    part += _errors(current, reference, i, shift)
+                    i += pitch
+                sums += simd.pair_products(part, keep)
+            for _ in range(block & 7):
+                sums += simd.pair_products(_errors(current, reference, i, shift), keep)
+                i += pitch
             cost -= simd.total(sums)
             if cost > limit:
                 return cost
