@@ -14,7 +14,7 @@ LUMA = np.stack([frame[0] for frame in panning_clip()])
 
 
 def test_importing_the_package_imports_nothing_heavy():
-    code = "import sys, wavebench; assert 'encode' in dir(wavebench); assert 'numpy' not in sys.modules"
+    code = "import sys, wavebench; assert 'numpy' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

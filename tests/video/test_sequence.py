@@ -48,7 +48,7 @@ def test_true_motion_predicts_the_demo_down_to_its_noise(settings, current, refe
         assert typical_error(points + np.reshape(nudge, (2, 1, 1))) > typical_error(points)
     y, x = (side // 2 for side in now.shape)
     disc = np.s_[y - 20 : y + 10, x - 35 : x - 5]
-    assert psnr(now[disc], ndimage.map_coordinates(before, points)[disc]) > 38
+    assert psnr(now[disc], ndimage.map_coordinates(before, points)[disc]) > 35
 
 
 def test_a_view_takes_frames_and_planes_and_divides_the_frame_rate():

@@ -47,6 +47,7 @@ def command(
     if piped and sys.stdout.isatty():
         raise InputError("standard output is a terminal. Pipe it to a player, or name a file")
     with naming(stream):
+        shared.require_stages(data, registry)
         decoded = codec.decode(
             data,
             registry,

@@ -91,6 +91,8 @@ def _overrides(settings: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not (key and equals and text):
             raise InputError(f"--set {setting}: write STAGE.PARAM=VALUE, as in estimator.block=8")
+        if key == "base":
+            raise InputError(f"--set {setting}: choose the method with --method")
         key = key.replace("-", "_")
         try:
             overrides[key] = json.loads(text)

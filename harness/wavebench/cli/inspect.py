@@ -103,6 +103,7 @@ def _decode(
         if trace.frame == frame:
             traces.append(trace)
 
+    shared.require_stages(data, registry)
     decoded = codec.decode(data, registry, allow_commands=allow_commands, trace=keep)
     return next(islice(decoded, frame, None))[0], traces[-1] if traces else None
 
@@ -122,7 +123,7 @@ def _text(path: Path, stream: "Stream", only: int | None) -> str:
     most = max(sum(bits.values()) for bits in frames)
 
     def row(label: object, bits: dict[str, int]) -> str:
-        return f"{label:>5}" + "".join(f"{n:>11,}" for n in (*bits.values(), sum(bits.values())))
+        return f"{label:>5}" + "".join(f" {n:>10,}" for n in (*bits.values(), sum(bits.values())))
 
     lines += ["", "frame" + "".join(f"{part:>11}" for part in (*_PARTS, "all bits"))]
     for index, bits in enumerate(frames):

@@ -11,6 +11,7 @@ from wavebench.errors import InputError, StreamError
 
 if TYPE_CHECKING:
     from wavebench.codec import Rate
+    from wavebench.registry import Registry
     from wavebench.video import Format
 
 StreamFile = Annotated[Path, typer.Argument(metavar="IN.wvb", help="A coded stream.")]
@@ -47,6 +48,18 @@ def read_stream(path: Path) -> bytes:
     with path.open("rb") as file:
         start = file.read(len(MAGIC))
         return start + file.read() if start == MAGIC else start
+
+
+def require_stages(data: bytes, registry: "Registry") -> None:
+    """Refuse a stream whose plugin is not loaded, and say how to load it."""
+    from wavebench.codec import SLOTS, parse
+
+    for kind, stage in parse(data).stages.items():
+        if kind in SLOTS and stage.name not in registry.names(kind):
+            raise StreamError(
+                f"the stream needs the {kind.replace('_', ' ')} {stage.name[:60]!r}. Install the "
+                "plugin that offers it, or pass its file with --plugin"
+            )
 
 
 @contextmanager

@@ -11,8 +11,8 @@ RESIDUAL_GAIN = 4
 _PANEL_SIDE = 704
 """Small frames are enlarged by a whole factor up to this size, so that motion can be seen."""
 _CAPTION, _GAP = 28, 6
-_COLOURS = ("#ffe600", "#00e5ff", "#ff5ce1", "#6dff5c")
-"""One for each reference."""
+_COLOURS = ("#ff2a1f", "#008cff", "#00b33c", "#d926ff")
+"""One for each reference. All show on black and on white."""
 
 
 def draw_panels(

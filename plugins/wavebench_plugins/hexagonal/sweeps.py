@@ -7,7 +7,7 @@ towards each neighbour.
 """
 
 import math
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -47,7 +47,9 @@ def refine_nodes(
     slopes = np.stack([edged[2:, 1:-1] - edged[:-2, 1:-1], edged[1:-1, 2:] - edged[1:-1, :-2]]) / 2
     images = current, np.pad(reference, _MARGIN, mode="edge"), interpolation_taps("bicubic"), field
     most = min((int(2 * spacing) + 1) ** 2, current.size)
-    scratch = *np.empty((2, most), np.uint32), *np.empty((2, most), np.float32)
+    rows, columns = np.empty((2, most), np.uint32)
+    weights, tried = np.empty((2, most), np.float32)
+    scratch = rows, columns, weights, tried
     active, errors = np.ones(vectors.shape[:2], np.uint8), np.empty_like(current)
     lengths = float(spacing), float(quantum), float(limit)
     return _sweeps(
@@ -56,7 +58,7 @@ def refine_nodes(
 
 
 @kernel(inline=True)
-def _error(images: Images, y: int, x: int, dy: float, dx: float) -> float:
+def _error(images: Images, y: np.uint32, x: np.uint32, dy: np.float32, dx: np.float32) -> float:
     """Return a pixel's prediction error, were its vector longer by (dy, dx)."""
     current, reference, taps, field = images
     height, width = current.shape
@@ -142,7 +144,7 @@ def _pull(vectors: Array, i: int, j: int) -> tuple[float, float]:
 @kernel
 def _gauss_newton(
     hexagon: Hexagon, slopes: Array, errors: Array, pull_y: float, pull_x: float, stiffness: float
-) -> tuple[float, float, float]:
+) -> tuple[Any, Any, Any]:
     """Return the best move if the picture were linear, and the hexagon's present squared error."""
     rows, columns, weights, count = hexagon
     yy = xy = xx = ey = ex = total = np.float32(0)

@@ -15,7 +15,7 @@ def nearest_inverse(field: Array, by_consensus: bool = False) -> Array:
     Vectors that leave the frame are dropped. Of those that collide the last in raster order stays
     or, ``by_consensus``, the one that is most like the vectors around its start.
     """
-    field = np.require(field, np.float32, "CW")
+    field = np.require(field, np.float32, ["C", "W"])
     inverse = np.zeros_like(field)
     rows = np.full(field.shape[1:], _FAR, np.int32)
     cells = np.ascontiguousarray(field[:, ::_CELL, ::_CELL])

@@ -35,7 +35,7 @@ _TOLERANCE = 0.125
 
 def spline_inverse(field: Array, spacing: int, smoothing: float, steps: int, robust: bool) -> Array:
     """Invert a dense field."""
-    field = np.require(field, np.float32, "CW")
+    field = np.require(field, np.float32, ["C", "W"])
     shape, penalty = (field.shape[1], field.shape[2]), np.float32(smoothing)
     inverse, matrix = nearest_inverse(field, by_consensus=True), _curvature(shape) * penalty
     base, sums = np.split(np.zeros((5, *matrix.shape[1:]), np.float32), [2])
@@ -50,7 +50,7 @@ def spline_inverse(field: Array, spacing: int, smoothing: float, steps: int, rob
         return basis.gather(product)
 
     unknowns, direction = np.empty_like(scale), np.empty_like(scale)
-    for component, surface, target in zip(inverse, base, sums[:2], strict=True):
+    for given, component, surface, target in zip(field, inverse, base, sums[:2], strict=True):
         residual = basis.gather(target)
         unknowns[:] = 0 if robust else basis.approximate(component)
         if not robust:
@@ -63,7 +63,7 @@ def spline_inverse(field: Array, spacing: int, smoothing: float, steps: int, rob
                 break
             energy = _advance(unknowns, residual, direction, response, scale, energy, stiffness)
         surface += basis.sample(unknowns)
-        np.clip(_inside(surface, shape), component.min(), component.max(), out=component)
+        np.clip(_inside(surface, shape), -given.max(), -given.min(), out=component)
     return inverse
 
 
@@ -166,7 +166,7 @@ def _curvature(shape: Shape) -> Array:
 
 
 @kernel
-def _scatter(field: Array, base: Array, tolerance: float, matrix: Array, sums: Array) -> None:
+def _scatter(field: Array, base: Array, tolerance: np.float32, matrix: Array, sums: Array) -> None:
     """Add each vector to the matrix, and its miss (y, x) and its weight to the sums.
 
     Equal vectors side by side, as in a block, go in together.
@@ -182,10 +182,10 @@ def _scatter(field: Array, base: Array, tolerance: float, matrix: Array, sums: A
             if not (0 <= y + np.float64(dy) <= height - 1 and abs(dx) < width):
                 continue
             rise, shift = np.floor(dy), np.floor(dx)
-            left = max(first + np.int64(shift), 0)
-            count = min(x + np.int64(shift), width - (dx > shift)) - left
+            left = max(first + int(shift), 0)
+            count = min(x + int(shift), width - (dx > shift)) - left
             if count > 0:
-                at = (y + np.int64(rise) + _BORDER) * matrix.shape[2] + left + _BORDER
+                at = (y + int(rise) + _BORDER) * matrix.shape[2] + left + _BORDER
                 _add_run(base, tolerance, matrix, sums, at, count, dy, dx, dy - rise, dx - shift)
 
 
@@ -197,7 +197,7 @@ def _add(array: Array, at: int, values: Array) -> None:
 @kernel(inline=True)
 def _add_run(
     base: Array,
-    tolerance: float,
+    tolerance: np.float32,
     matrix: Array,
     sums: Array,
     at: int,
@@ -236,7 +236,7 @@ def _term(matrix: Array, entry: int, values: Array, at: int) -> Array:
 
 
 @kernel
-def _multiply(matrix: Array, penalty: float, values: Array, out: Array) -> None:
+def _multiply(matrix: Array, penalty: np.float32, values: Array, out: Array) -> None:
     size, row = values.size, values.shape[1]
     for at in range(_BORDER * row, size - _BORDER * row, _LANES):
         right, below, across = at + size, at + 2 * size, at + 3 * size

@@ -14,7 +14,7 @@ def invertibility_error(first: Motion, second: Motion) -> tuple[float, float]:
 
     That is how far a pixel lands from its start after going there and back. d2 is read bilinearly.
     """
-    fields = [np.require(motion.dense(), np.float32, "CW") for motion in (first, second)]
+    fields = [np.require(motion.dense(), np.float32, ["C", "W"]) for motion in (first, second)]
     total, squares = _round_trips(*fields)
     return total / fields[0][0].size, squares / fields[0][0].size
 
@@ -22,7 +22,7 @@ def invertibility_error(first: Motion, second: Motion) -> tuple[float, float]:
 @kernel(inline=True)
 def _locate(position: float, size: int) -> tuple[np.uint64, np.uint64, float]:
     inside = min(position, size - 1.0) if position > 0 else 0.0
-    index = np.int64(inside)
+    index = int(inside)
     return np.uint64(index), np.uint64(min(index + 1, size - 1)), inside - index
 
 

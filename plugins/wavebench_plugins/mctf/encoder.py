@@ -130,5 +130,5 @@ class _Pass:
         for packet in (replace(first, texture=data), *others):
             out.write(packet)
             self._motion_bytes += len(packet.motion)
-        if len(data) < 0.9 * room - 64:
-            self.settled[group] = out.spent - before + 64
+        if len(data) < 0.9 * room:
+            self.settled[group] = out.spent - before + len(data) // 50

@@ -40,6 +40,10 @@ def coarsenings(estimator: Estimator) -> list[Estimator]:
     return forms
 
 
+def _is_still(motion: Motion) -> bool:
+    return not (motion.blocks().vectors.any() or motion.dense().any())
+
+
 def _eighths(motion: Motion) -> Array | None:
     """Return plain block motion in whole eighths of a pixel, or None for any other motion."""
     if type(motion) is not BlockMotion:
@@ -53,7 +57,7 @@ def _contexts(first: Array) -> Array:
     """Class each vector by how far it is from its neighbours: there the fields disagree most."""
     padded = np.pad(first, ((1, 1), (1, 1), (0, 0)), mode="edge")
     around = padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]
-    return np.digitize(sum(abs(first - other) for other in around), (3, 12, 48))
+    return np.digitize(abs(first - np.stack(around)).sum(axis=0), (3, 12, 48))
 
 
 def write_jointly(second: Motion, first: Motion) -> bytes | None:
@@ -105,7 +109,7 @@ class Fields:
         """Return the chunk for a first field from ``start``, and the differences that it took."""
         estimator = self.estimators[coarsening]
         first = estimator.estimate(start, end)
-        data = estimator.write(first, end)
+        data = b"" if _is_still(first) else estimator.write(first, end)
         if self.inverter or not data:
             return data, first.differences
         second = estimator.estimate(end, start)

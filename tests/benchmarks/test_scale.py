@@ -1,0 +1,80 @@
+"""Long sequences, many points and several jobs. WAVEBENCH_SCALE=0.01 tries it at toy size."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+
+from support import panning_clip
+from wavebench.video import write_y4m
+
+SCALE = float(os.environ.get("WAVEBENCH_SCALE", "1"))
+
+# A small launcher, since a child's peak memory starts from that of the process that forks it.
+LAUNCH = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def cost(folder, *args):
+    """Return a command's seconds, and the peak memory of its largest process."""
+    command = [sys.executable, "-c", LAUNCH, sys.executable, "-m", "wavebench", *map(str, args)]
+    env = {key: value for key, value in os.environ.items() if key != "WAVEBENCH_THREADS"}
+    start = time.perf_counter()
+    memory = int(subprocess.check_output(command, cwd=folder, env=env))
+    return time.perf_counter() - start, memory
+
+
+def study(folder, size, frames, methods, rates):
+    """Write a clip that pans to and fro, and a suite on it."""
+    clip = panning_clip(*size, 16, "420")
+    swing = (clip.frame(abs(index % 30 - 15)) for index in range(frames))
+    write_y4m(folder / "clip.y4m", clip.format, swing)
+    suite = {"name": "s", "sequences": ["clip.y4m"], "methods": methods, "rates": {"bpp": rates}}
+    (folder / "s.yaml").write_text(json.dumps(suite))
+
+
+def scaled(count):
+    return max(round(count * SCALE), 2)
+
+
+def test_ten_times_the_frames(benchmark, tmp_path):
+    frames = scaled(300)
+    study(tmp_path, (352, 288), 10 * frames, ["spatial-block"], [0.25])
+    run = ("run", "s.yaml", "--jobs", 1)
+    cost(tmp_path, *run, "--frames", 2)
+    short = cost(tmp_path, *run, "--frames", frames)
+    long = benchmark.pedantic(cost, (tmp_path, *run))
+    (tmp_path / "clip.y4m").unlink()
+    benchmark.extra_info.update(time=long[0] / short[0], memory=long[1] / short[1])
+    print(benchmark.extra_info)
+    assert long[0] <= 11 * short[0]
+    assert long[1] <= 1.2 * short[1]
+
+
+def test_a_rerun_of_2000_points_and_its_report(benchmark, tmp_path):
+    methods = [{"name": "spatial-block", "sweep": {"estimator.search": list(range(1, 11))}}]
+    study(tmp_path, (48, 32), 3, methods, [1 + step / 100 for step in range(scaled(200))])
+    cost(tmp_path, "run", "s.yaml")
+    rerun = benchmark.pedantic(cost, (tmp_path, "run", "s.yaml"))[0]
+    report = cost(tmp_path, "report", "results/s")[0]
+    benchmark.extra_info.update(rerun=rerun, report=report)
+    print(benchmark.extra_info)
+    assert max(rerun, report) < 5
+
+
+@pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="needs two cores")
+def test_two_jobs(benchmark, tmp_path):
+    rates = [step / 20 for step in range(2, 14)]
+    study(tmp_path, (352, 288), scaled(150), ["spatial-block", "lbs"], rates)
+    cost(tmp_path, "run", "s.yaml", "--frames", 2)
+    one = cost(tmp_path, "run", "s.yaml", "--force", "--jobs", 1)[0]
+    two = benchmark.pedantic(cost, (tmp_path, "run", "s.yaml", "--force", "--jobs", 2))[0]
+    benchmark.extra_info.update(speed_up=one / two)
+    print(benchmark.extra_info)
+    assert SCALE < 1 or one / two >= 1.7
