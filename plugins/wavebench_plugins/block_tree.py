@@ -15,7 +15,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from wavebench.api import Array, EntropyCoder, hookimpl, param
-from wavebench.toolkit import arithmetic, bitplanes, kernel
+from wavebench.toolkit import arithmetic, bitplanes, int64, kernel
 from wavebench.toolkit.arithmetic import Coder
 from wavebench.toolkit.bitplanes import REFINEMENT_PRIORS, BitPlaneCoder, Field, SortingPass
 from wavebench.toolkit.canvas import ORIENTATION, Canvas
@@ -123,7 +123,7 @@ def _tree_maxima(trees: BlockTrees, peaks: Array, maxima: Array) -> None:
 def _significance_context(field: Field, parents: Array, at: int, unit: float, extra: float) -> int:
     """Return one of seven grades of the activity around a coefficient and around its parent."""
     busy = field.activity[at] + _PARENT_WEIGHT * field.activity[parents[at >> 2]]
-    return _GRADES[np.uint64(np.int64(min(busy * unit + extra, 140.0)))]
+    return _GRADES[np.uint64(int64(min(busy * unit + extra, 140.0)))]
 
 
 @kernel(inline=True)
@@ -136,7 +136,7 @@ def _code_sign(
         voter = at + _VOTER_STEPS[at & 1, n, 0] * field.pitch + _VOTER_STEPS[at & 1, n, 1]
         weights[4, n] = field.signs[np.uint64(voter)]
         vote += weights[orientation, n] * weights[4, n]
-    context, expected = _SIGN + min(5 * abs(vote) // _VOTE, 3), np.int64(vote < 0)
+    context, expected = _SIGN + min(5 * abs(vote) // _VOTE, 3), int64(vote < 0)
     coder, bit = arithmetic.code(coder, data, models, context, (field.values[at] < 0) ^ expected)
     negative = bit ^ expected
     change = (_VOTE - 2 * _VOTE * negative - min(max(vote, -_VOTE), _VOTE) + 32) >> 6
@@ -163,9 +163,9 @@ def _code_pixels(
     """
     unit, kept = 4 / threshold, 0
     for i in range(len(pixels)):
-        at = np.int64(pixels[i])
+        at = int64(pixels[i])
         context = _PIXEL + _significance_context(field, parents, at, unit, promise)
-        significant = np.int64(abs(field.values[at]) >= threshold)  # (7)
+        significant = int64(abs(field.values[at]) >= threshold)  # (7)
         coder, bit = arithmetic.code(coder, data, models, context, significant)
         if bit:
             coder, negative = _code_sign(coder, data, models, field, weights, at)
@@ -191,7 +191,7 @@ def _likeliest_first(
 ) -> None:
     """Sort the LIP by context, so that a stream cut within the pass has its most useful bits."""
     for i in range(len(lip)):
-        grades[i] = 6 - _significance_context(field, parents, np.int64(lip[i]), 4 / threshold, 0.0)
+        grades[i] = 6 - _significance_context(field, parents, int64(lip[i]), 4 / threshold, 0.0)
         starts[grades[i] + 1] += 1
     for grade in range(6):
         starts[grade + 1] += starts[grade]
@@ -218,7 +218,7 @@ def _code_trees(
     while i < end and not arithmetic.exhausted(coder):
         tree, i = lib[i], i + 1
         coder, bit = arithmetic.code(
-            coder, data, models, _TREE, np.int64(maxima[tree] >= threshold)
+            coder, data, models, _TREE, int64(maxima[tree] >= threshold)
         )  # (6)
         if not bit:
             lib[kept] = tree

@@ -12,16 +12,15 @@ A packet's motion holds a chunk for each level, coarsest first; an empty one mea
 texture is the residual of all levels. The first packet's side data holds the planes' means.
 """
 
-import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
 from wavebench.api import (
     Array,
-    BudgetError,
     DecodeJob,
     EncodeJob,
     Estimator,
@@ -45,6 +44,10 @@ from wavebench.api import (
     untimed,
 )
 from wavebench.toolkit import BlockEstimator, Wavelet, dwt, dwt_layout, idwt
+from wavebench.toolkit.closed_loop import ClosedLoop
+from wavebench.toolkit.diagnostics import report_motion, report_prediction
+from wavebench.toolkit.equal_bits import EqualBits
+from wavebench.toolkit.rate_control import Control
 
 
 class Ladder:
@@ -131,7 +134,7 @@ def _at_rung(estimator: Estimator, rung: int) -> Estimator:
         return estimator.model_copy(update=settings)
 
 
-class InBand(Scheme):
+class InBand(ClosedLoop):
     """A closed loop for each resolution, so that smaller pictures decode without drift."""
 
     name = "inband"
@@ -142,29 +145,26 @@ class InBand(Scheme):
     }
     wavelet: Wavelet = param("9/7", "The wavelet of the residual and of the smaller pictures.")
     levels: int = param(3, "Levels of the transform, each with its own motion.", ge=1, le=6)
-    first_frame_share: float = param(
-        1.0, "The first frame gets this many frames' worth of bits.", gt=0, le=1000
-    )
 
     def scalability(self, recipe: Recipe) -> Collection[str]:
         return ("reduce",)
 
     def encode(self, job: EncodeJob) -> None:
-        format, frames, out, budget = job.clip.format, len(job.clip), job.out, job.budget
-        if budget is None or budget < frames:
-            raise BudgetError("the header and one byte for each frame do not fit", frames)
+        self.run_passes(job, partial(self._encode_pass, job))
+
+    def _encode_pass(self, job: EncodeJob, control: Control | EqualBits) -> None:
+        format, out = job.clip.format, job.out
         ladder, coder = Ladder(self, job.recipe, format), job.recipe.entropy_coder.open()
         motion_bytes = 0
         for index, frame in enumerate(job.clip):
-            share = (self.first_frame_share + index) / (self.first_frame_share + (frames - 1))
-            allowance = max(min(int(budget * share), budget - (frames - 1 - index)) - out.spent, 1)
-            current = Picture.of(frame, format)
+            current, allowance = Picture.of(frame, format), control.allowance(index, out.spent)
             if index:
                 packet = _send_motion(job, ladder, current, index, allowance)
                 motions = ladder.read(packet.motion)
                 prediction = ladder.predict(motions)
                 with untimed():
-                    _diagnose(job, index, current, idwt(prediction[0], self.wavelet), motions[-1])
+                    report_prediction(job, current.luma.samples - idwt(prediction[0], self.wavelet))
+                    report_motion(job, motions[-1], index, index - 1)
             else:
                 means = bytes(int(plane.mean()) >> format.bit_depth - 8 for plane in frame)
                 fits = out.room(Packet(0, side=means), allowance) >= 0
@@ -174,8 +174,11 @@ class InBand(Scheme):
                 Pyramid(map(np.subtract, dwt(p.samples, self.wavelet, self.levels).bands, g.bands))
                 for p, g in zip(current.planes, prediction, strict=True)
             ]
-            texture, decoded = coder.encode(residual, max(out.room(packet, allowance), 0))
-            out.write(replace(packet, texture=texture))
+            room = max(out.room(packet, allowance), 0)
+            texture, decoded = coder.encode(residual, room, control.step(index))
+            packet = replace(packet, texture=texture)
+            control.coded(index, out.cost(packet))
+            out.write(packet)
             motion_bytes += len(packet.motion)
             ladder.reconstruct(prediction, decoded)
             with untimed():
@@ -222,16 +225,6 @@ def _send_motion(
     if chunks != wanted:
         job.count("motion_fallback_frames")
     return packet
-
-
-def _diagnose(
-    job: EncodeJob, index: int, current: Picture, prediction: Array, finest: Motion | None
-) -> None:
-    error = float(np.square(current.luma.samples - prediction).mean()) / job.clip.format.peak**2
-    job.average("prediction_psnr", -10 * math.log10(max(error, 1e-10)))
-    if (truth := job.clip.true_motion(index, index - 1)) is not None:
-        miss = truth if finest is None else truth - finest.dense()
-        job.average("endpoint_error", np.hypot(miss[0], miss[1]).mean())
 
 
 @hookimpl

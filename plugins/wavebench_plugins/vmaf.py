@@ -7,7 +7,7 @@ from fractions import Fraction
 from importlib.util import find_spec
 from pathlib import Path
 from statistics import fmean
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
@@ -84,7 +84,7 @@ class _VmafMeter(Meter):
         planes = (frame[0] << self._depth - self.format.bit_depth, 0, 0)
         for plane, samples in zip(picture.planes, planes, strict=True):
             strides = plane.line_size, dtype.itemsize
-            np.ndarray(frame[0].shape, dtype, plane, strides=strides)[:] = samples
+            np.ndarray(frame[0].shape, dtype, cast(memoryview, plane), strides=strides)[:] = samples
         return picture
 
     def _push(self, distorted: Any, reference: Any) -> None:

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wavebench.api import Array, EntropyCoder, Layout, Pyramid, StreamError, hookimpl, param
-from wavebench.toolkit import arithmetic, kernel
+from wavebench.toolkit import arithmetic, int64, kernel
 from wavebench.toolkit.arithmetic import INTEGER_MODELS, Coder
 from wavebench.toolkit.bitplanes import EXACT
 from wavebench.toolkit.canvas import Canvas, canvas_for
@@ -93,16 +93,16 @@ def _code_choices(
         near = (uses[group - 1] > 0) + (uses[group + 1] > 0)
         near += (uses[group - pitch] > 0) + (uses[group + pitch] > 0)
         context = 5 * min(uses[group], 2) + near
-        coder, used = arithmetic.code(coder, data, models, context, np.int64(choice != 0))
+        coder, used = arithmetic.code(coder, data, models, context, int64(choice != 0))
         if not used:
             continue
         low, high, node = 0, len(codebook), 1
         while high - low > 1:  # Bisection, so that no stream can name a missing codeword.
             middle = (low + high) // 2
-            upper = np.int64(abs(choice) > middle)
+            upper = int64(abs(choice) > middle)
             coder, bit = arithmetic.code(coder, data, models, _FLAG_MODELS + node, upper)
             low, high, node = middle if bit else low, high if bit else middle, 2 * node + bit
-        coder, negative = arithmetic.code(coder, data, models, _FLAG_MODELS, np.int64(choice < 0))
+        coder, negative = arithmetic.code(coder, data, models, _FLAG_MODELS, int64(choice < 0))
         if arithmetic.exhausted(coder):
             break
         uses[group] += 1

@@ -138,7 +138,7 @@ def test_raw_and_piped_output_hold_the_same_frames(tmp_path, run):
 
 
 def test_scalable_streams_decode_in_part(tmp_path, run):
-    run("encode in.y4m -o a.wvb --method mctf-ind --bpp 4")
+    run("encode in.y4m -o a.wvb --method mctf-ind --bpp 4 --set entropy_coder=spiht")
     run("decode a.wvb -o half.y4m --fps-divisor 2")
     half = open_sequence(SequenceSpec("half.y4m"))
     assert (len(half), half.format.fps) == (2, 15)
@@ -168,8 +168,9 @@ def test_a_stream_from_a_plugin_file_needs_that_file(tmp_path, run):
 
 def test_a_command_stream_is_inspected_freely_and_decoded_with_consent(tmp_path, run):
     run(
-        'encode in.y4m -o a.wvb --method intra --set scheme=command --set scheme.align=1 --set '
-        'scheme.encoder=["cp","{input}","{stream}"] --set scheme.decoder=["cp","{stream}","{output}"]'
+        "encode in.y4m -o a.wvb --method intra --set scheme=command --set scheme.align=1 --set "
+        'scheme.encoder=["cp","{input}","{stream}"] --set '
+        'scheme.decoder=["cp","{stream}","{output}"]'
     )
     assert '["cp", "{stream}", "{output}"]' in run("inspect a.wvb").out
     assert "--allow-commands" in run("decode a.wvb -o out.y4m", status=2).err

@@ -31,7 +31,7 @@ def test_a_shift_is_recovered_coded_and_undone(method, shift):
     found = recipe.estimator.estimate(current, reference)
     motion = recipe.estimator.read(recipe.estimator.write(found, reference), reference)
     np.testing.assert_array_equal(motion.dense(), found.dense())
-    assert (motion.dense()[:, 16:-16, 16:-16].T == shift).all()
+    assert (shift == motion.dense()[:, 16:-16, 16:-16].T).all()
     error = recipe.predictor.predict(reference, motion) - current.samples
     assert abs(error[32:-32, 32:-32]).max() < 1
 

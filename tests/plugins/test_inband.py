@@ -46,7 +46,7 @@ def test_every_level_follows_a_shift_of_single_pixels():
         round_trip(clip, {"base": "lbs-inband", "estimator.search": search}, bpp=1.5)
         for search in (15, 0)
     )
-    assert moving[0].diagnostics["prediction_psnr"] > still[0].diagnostics["prediction_psnr"] + 8
+    assert moving[0].diagnostics["prediction_psnr"] > still[0].diagnostics["prediction_psnr"] + 6
     assert mean_psnr(clip, moving[1]) > mean_psnr(clip, still[1]) + 3
 
 

@@ -32,7 +32,11 @@ def test_a_folder_of_result_folders(tmp_path):
 
 @pytest.mark.parametrize(
     ("old", "new", "says"),
-    [('"format":1', '"format":2', "newer"), ("golden", "silver", "checksum"), ("]}", "", "cut off")],
+    [
+        ('"format":1', '"format":2', "newer"),
+        ("golden", "silver", "checksum"),
+        ("]}", "", "cut off"),
+    ],
 )
 def test_an_unfit_manifest_is_refused(tmp_path, old, new, says):
     (tmp_path / "run.json").write_text((GOLDEN / "run.json").read_text().replace(old, new))

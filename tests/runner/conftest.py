@@ -95,4 +95,6 @@ def study(tmp_path, monkeypatch):
     yield study
     for process in study.processes:
         process.kill()
-        process.communicate()
+        process.wait()
+        for pipe in filter(None, (process.stdout, process.stderr)):
+            pipe.close()

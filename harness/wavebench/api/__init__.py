@@ -13,7 +13,15 @@ from wavebench.api.packets import (
     varint,
 )
 from wavebench.api.picture import Layout, Picture, Plane, Pyramid, band_level, to_frame
-from wavebench.api.scheme import DecodeJob, EncodeJob, Recipe, Scheme, Trace, next_packet
+from wavebench.api.scheme import (
+    DecodeJob,
+    EncodeJob,
+    Recipe,
+    Scheme,
+    Trace,
+    frame_checksum,
+    next_packet,
+)
 from wavebench.api.stage import Method, Stage, param
 from wavebench.api.stages import (
     EntropyCoder,
@@ -68,6 +76,7 @@ __all__ = [
     "band_level",
     "block_grid",
     "discount",
+    "frame_checksum",
     "hookimpl",
     "join_chunks",
     "next_packet",

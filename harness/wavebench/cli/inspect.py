@@ -71,7 +71,8 @@ def command(
         with shared.blaming(path):
             decoded, trace = _decode(data, frame, load_registry(plugins), allow_commands)
             lines = [motion.segments() for motion in trace.motions] if trace else []
-        image = draw_panels(luma, trace and trace.prediction, decoded, lines, stream.format.peak)
+        prediction = trace.prediction if trace else None
+        image = draw_panels(luma, prediction, decoded, lines, stream.format.peak)
         with replacing(png) as file:
             image.save(file, "PNG")
         hint = "" if original else "; --original INPUT adds the original and the true residual"

@@ -16,7 +16,7 @@ from wavebench.registry import Registry
 _SCALINGS = {
     "reduce": "at a smaller size: that takes in-band prediction",
     "fps_divisor": "at a lower frame rate: that takes temporal filtering",
-    "budget": "at a lower rate: that takes an open loop and an embedded entropy coder",
+    "budget": "at a lower rate: that takes an open loop, and an embedded coder such as spiht",
 }
 
 

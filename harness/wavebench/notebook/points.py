@@ -87,7 +87,7 @@ def run_point(
     left_out, outcome = read_uncounted(from_python(listed(uncounted), "uncounted")), Outcome()
     measure(clip, recipe, rate, left_out, meters, registry, outcome)
     named = isinstance(video, str | os.PathLike) and SequenceSpec(as_source(video)).name
-    target = {rate.unit: rate.value} if rate else {}
+    target: dict[str, Any] = {rate.unit: rate.value} if rate else {}
     found = Measurement("", named or "array", name, target, {}, {}, outcome.coded, outcome.scores)
     return to_row(to_record(vars(found), found, list(meters), None), per_frame)
 

@@ -185,7 +185,8 @@ def to_record(
     values |= {"source": source, "recipe": found.recipe, "environment": found.environment}
     if found.coded is None or not found.covers(metrics):
         return Record(**values, status=found.status, error=found.error, traceback=found.traceback)
-    figures, per_frame = {}, {"bits": found.coded["frame_bits"]}
+    figures: dict[str, float] = {}
+    per_frame = {"bits": found.coded["frame_bits"]}
     for key in metrics:
         figures |= found.scores[key]["figures"]
         per_frame |= found.scores[key]["per_frame"]

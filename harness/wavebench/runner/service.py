@@ -154,7 +154,7 @@ def _share_compilation(locks: int | None, send: Callable[[object], None]) -> Non
         def on_end(self, _: Any) -> None:
             pass
 
-    Dispatcher.compile = compile_in_turn
+    Dispatcher.compile = compile_in_turn  # type: ignore[method-assign,assignment]
     event.register("numba:compile", Announcer())
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from wavebench import __version__
 from wavebench.errors import InputError
 
-_BASELINES = {"inverter": "mctf", "scheme": "intra"}
+_BASELINES = {"inverter": "mctf-nn", "scheme": "intra"}
 """The built-in method that a new stage is compared with, where that is not ``spatial-block``."""
 
 _PYPROJECT = """\

@@ -102,7 +102,7 @@ def build_suite(
         points=points,
         metrics=read_metrics(top.get("metrics", nothing), registry),
         uncounted=read_uncounted(top.get("uncounted", nothing)),
-        anchor=anchor and _listed(anchor.text("anchor"), "method", methods, anchor),
+        anchor=_listed(anchor.text("anchor"), "method", methods, anchor) if anchor else None,
         claims=[_claim(node, methods, names, rates) for node in top.get("claims", nothing).items()],
         registry=registry,
     )

@@ -51,7 +51,8 @@ def check(
         target = Target("method", stage.name, files, {"base": None, **stage.recipe, **settings})
     else:
         if isinstance(stage, Stage):
-            stage, settings = type(stage), {**stage.model_dump(), **settings}
+            settings = {**stage.model_dump(), **settings}
+            stage = type(stage)
         offered = any(offer.item is stage for offer in registry.offers(stage.kind))
         definition = None if offered else _definition(stage)
         target = Target(stage.kind, stage.name, files, settings, definition)

@@ -15,7 +15,7 @@ from wavebench.toolkit.easy import (
     Warp,
 )
 from wavebench.toolkit.interpolation import Interpolation, interpolation_taps
-from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.jit import float32, int64, kernel
 from wavebench.toolkit.search import (
     NEIGHBOURS,
     Criterion,
@@ -61,9 +61,11 @@ __all__ = [
     "compensate_phase_zero",
     "dwt",
     "dwt_layout",
+    "float32",
     "full_search",
     "h263_window",
     "idwt",
+    "int64",
     "interpolation_taps",
     "irdwt",
     "kernel",

@@ -26,7 +26,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wavebench.api import Array, StreamError
-from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.jit import int64, kernel
 
 Coder: TypeAlias = tuple[int, int, int, int, int]
 """A coder's state, a tuple so that it lives in registers: the interval's start and width, the
@@ -135,25 +135,25 @@ def code_with(coder: Coder, data: Array, chance: int, bit: int) -> tuple[Coder, 
         if min(ones, zeros) < 2 * cell or (narrowest == 0 and low < zeros < low + cell):
             return (low, span, at, ~size, narrowest), 0
     if narrowest:
-        mask = -np.int64(bit != 0)
+        mask = -int64(bit != 0)
         low += zeros & mask
         narrowest = min(narrowest, ones, zeros)
     else:
-        mask = -np.int64(low >= zeros)
+        mask = -int64(low >= zeros)
         low -= zeros & mask
     span = zeros + (ones - zeros & mask)
     if span < 1 << 32:
         low = _shift(low, at, size, narrowest != 0, data)
         span, at, narrowest = span << 16, at + 2, narrowest << 16
-    return (low, span, at, size, narrowest), -mask  # type: ignore[return-value]
+    return (low, span, at, size, narrowest), -mask
 
 
 @kernel(inline=True)
 def code(coder: Coder, data: Array, models: Array, context: int, bit: int) -> tuple[Coder, int]:
     """Code a bit with ``models[context]``, which learns from it unless the coder is exhausted."""
-    model = np.int64(models[np.uint64(context)])
+    model = int64(models[np.uint64(context)])
     chance = min(max(model >> 14, _FLOOR), ONE - _FLOOR)
-    coder, coded = code_with(coder, data, chance, np.int64(bit))  # type: ignore[arg-type]
+    coder, coded = code_with(coder, data, chance, int64(bit))
     if coder[3] >= 0:
         seen = model & 255
         change = ((-coded & 0x3FFFFF) - (model >> 8)) * _RATES[np.uint64(seen)] >> 16
@@ -169,7 +169,7 @@ def code_integer(
 
     It is sent as its length in unary, its digits after the leading 1, and its sign.
     """
-    size, length, more = abs(np.int64(value)), 0, 1
+    size, length, more = abs(int64(value)), 0, 1
     while more and length < 31:
         coder, more = code(coder, data, models, first + min(length, 11), size >> length != 0)
         length += more

@@ -19,7 +19,7 @@ from wavebench.api import Array, EntropyCoder, Layout, Predicted, Pyramid, Strea
 from wavebench.toolkit import arithmetic, simd
 from wavebench.toolkit.arithmetic import Coder
 from wavebench.toolkit.canvas import ORIENTATION, Canvas, canvas_for
-from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.jit import int64, kernel
 
 EXACT = 1 / 16
 """The last threshold. Errors below it vanish when the picture is rounded to whole samples."""
@@ -101,8 +101,8 @@ def _refinement_pass(
 ) -> tuple[Coder, int]:
     """Halve the interval of each coefficient given. Also return how many there was room for."""
     for i in range(len(known)):
-        later = np.int64(known[i] > 3 * threshold)
-        coder, bit = arithmetic.code(coder, data, models, later, np.int64(rest[i] >= threshold))
+        later = int64(known[i] > 3 * threshold)
+        coder, bit = arithmetic.code(coder, data, models, later, int64(rest[i] >= threshold))
         if arithmetic.exhausted(coder):
             return coder, i
         known[i] += bit * threshold

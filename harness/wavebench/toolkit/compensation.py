@@ -14,14 +14,14 @@ from wavebench.toolkit.interpolation import (
     in_phases,
     interpolation_taps,
 )
-from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.jit import float32, int64, kernel
 from wavebench.toolkit.threads import split
 from wavebench.toolkit.wavelets import band_grid
 
 
 def as_stack(bands: Array) -> Array:
     """Return a plane or a stack of planes as float32 of shape (count, height, width)."""
-    return np.require(bands[None] if bands.ndim == 2 else bands, np.float32, "CW")
+    return np.require(bands[None] if bands.ndim == 2 else bands, np.float32, ["C", "W"])
 
 
 def compensate(
@@ -133,7 +133,7 @@ def warp(
     if field.shape != (2, *stack.shape[1:]) or min(grid) < 0:
         raise ValueError(f"a field of {field.shape} cannot move an array of {bands.shape}")
     y, x, step = grid
-    out = np.empty(stack[:, y::step, x::step].shape, np.float32)
+    out: Array = np.empty(stack[:, y::step, x::step].shape, np.float32)
     taps = interpolation_taps(interpolation)
     split(
         lambda *rows: _warp(stack, field, taps, y, x, step, out, *rows), out.shape[1], 4 * out.size
@@ -151,9 +151,9 @@ def compensate_phase_zero(bands: Array, motion: Motion, interpolation: str = "bi
 @kernel(inline=True)
 def _position(origin: int, offset: float, size: int) -> int:
     """Return ``origin + offset`` in phases, within a few samples of the plane, even for NaN."""
-    bound = np.float32(size + 8)
+    bound = float32(size + 8)
     bounded = min(offset, bound) if offset > -bound else -bound
-    return origin * PHASES + np.int64(np.rint(bounded * np.float32(PHASES)))
+    return origin * PHASES + int64(np.rint(bounded * np.float32(PHASES)))
 
 
 @kernel(inline=True)

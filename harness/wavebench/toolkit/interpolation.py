@@ -7,7 +7,7 @@ import numpy as np
 
 from wavebench.api import Array, Shape
 from wavebench.toolkit import simd
-from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.jit import int64, kernel
 
 Interpolation: TypeAlias = Literal["bilinear", "bicubic", "mpeg4"]
 
@@ -127,7 +127,7 @@ def fetch(
                 simd.store(patch, i * stride + j, inside)
             for j in range(stop, wide, LANES):
                 simd.store(patch, i * stride + j, simd.splat(bands[row + width - 1], LANES))
-    one = np.int64(1)
+    one = int64(1)
     if phase_y == 0:
         _filter(source, at + before, stride, one, taps, phase_x, out, rows, pitch)
         return

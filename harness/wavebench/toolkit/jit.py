@@ -17,9 +17,16 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast, overload
 
+import numpy as np
+
 from wavebench.api.clock import discount_compilation, untimed
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+int64 = cast(Callable[[Any], int], np.int64)
+float32 = cast(Callable[[Any], float], np.float32)
+"""Casts for use in kernels, which type checkers take for plain numbers. Passing ``int64(0)`` for
+``0`` also keeps Numba from compiling the callee once more for that very value."""
 
 _lock = threading.RLock()
 

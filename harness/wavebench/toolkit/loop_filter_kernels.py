@@ -6,9 +6,9 @@ import numpy as np
 
 from wavebench.api import Array
 from wavebench.toolkit import simd
-from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.jit import int64, kernel
 
-F = np.float32
+F: Any = np.float32
 MARGIN = 8
 """There are three times as many on the right, so that whole vectors always fit."""
 TERMS = 16
@@ -146,7 +146,7 @@ def correct(
     """Write the picture plus its weighted terms to ``out``, within 0 to ``peak``."""
     plane, (height, width) = planes[0], out.shape
     for y in range(height):
-        terms(planes, y, noise, work, np.int64(0))
+        terms(planes, y, noise, work, int64(0))
         for x in range(0, width, 8):
             total = simd.splat(F(0), 8)
             for i in range(TERMS):

@@ -156,7 +156,7 @@ def block_costs(
     weights: Weights = 1.0,
     criterion: str = "sad",
 ) -> Array:
-    """Return the cost of ``candidates``, vectors of shape (rows, columns, count, 2), for each block.
+    """Return each block's cost for ``candidates``, vectors of shape (rows, columns, count, 2).
 
     ``weights`` has one per band, or one per sample of a block: shape (bands, height, width).
     """

@@ -8,7 +8,7 @@ import numpy as np
 
 from wavebench.api import Array
 from wavebench.toolkit import simd
-from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.jit import int64, kernel
 
 LOWEST, HIGHEST = -1024.0, 3071.0
 SLACK = 48
@@ -169,7 +169,7 @@ def search_blocks(
                     else:
                         dy, start = line - search, span
                         # Each rounded mean may differ by one more than the true means do.
-                        most = np.int64(np.sqrt(float(best) * 16 * boxes)) + 1 if squared else best
+                        most = int64(np.sqrt(float(best) * 16 * boxes)) + 1 if squared else best
                         most = min(most // 16 + boxes, 1 << 30)
                         origin = at + dy * pitch + start
                         bounds = _row_costs(reference_means, origin, values, offsets, boxes, most)

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from wavebench.api import Array, Estimator, Motion, Plane, block_grid, param
 from wavebench.toolkit import simd
 from wavebench.toolkit.bases import WaveletDomain
-from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.jit import int64, kernel
 from wavebench.toolkit.subband_motion import FieldCode, SubbandMotion, median_guess
 
 _LANES = 8
@@ -89,10 +89,10 @@ def match_band(
     window = np.zeros(span * span + _LANES, np.float32)
     prices = np.full((2, count + _LANES), np.inf, np.float32)
     scratch = window, prices, np.empty(side * side, np.float32), np.empty(side * side, np.uint64)
-    arrays = (np.require(array, np.float32, "CW") for array in (band, source))
+    band, source = (np.require(array, np.float32, ["C", "W"]) for array in (band, source))
     starts = np.ascontiguousarray(centres + steps.start, np.int64)
     settings = *grid, side, steps.step, count, float(penalty), guesses is None
-    _match(*arrays, starts, *settings, *scratch, vectors)
+    _match(band, source, starts, *settings, *scratch, vectors)
     return vectors, band.size * count * count
 
 
@@ -128,7 +128,7 @@ def _gather(source: Array, top: int, left: int, stride: int, span: int, window: 
 @kernel(inline=True)
 def _errors(window: Array, at: int, values: Array, offsets: Array, tap: int) -> Array:
     index = np.uint64(tap)
-    return abs(simd.load(window, at + np.int64(offsets[index]), _LANES) - values[index])
+    return abs(simd.load(window, at + int64(offsets[index]), _LANES) - values[index])
 
 
 @kernel(inline=True)

@@ -5,11 +5,9 @@ that line. ``rows`` and ``columns`` give the source of every position from four 
 plane to four taps after it. A bank of ``taps`` has shape (2, 5, LANES): centre tap first.
 """
 
-import numpy as np
-
 from wavebench.api import Array
 from wavebench.toolkit import simd
-from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.jit import int64, kernel
 
 LANES = 8
 REACH = 4
@@ -82,10 +80,10 @@ def analyse(
     along: Array,
 ) -> None:
     """Split a plane into LL, HL, LH and HH, which begin at ``places`` in ``out``."""
-    lows, highs, write = (width + 1) >> 1, width >> 1, np.int64(0)
+    lows, highs, write = (width + 1) >> 1, width >> 1, int64(0)
     for y in range(len(rows) - 2 * REACH):
         _aim(starts, rows, y, 1, width, 0)
-        _filter(plane, starts, down, y & 1, line, np.int64(REACH), width, write)
+        _filter(plane, starts, down, y & 1, line, int64(REACH), width, write)
         _mirror(line, columns, REACH, width)
         _filter(line, along, across, write, mixed, write, width, write)
         low = places[2 * (y & 1)] + (y >> 1) * lows
@@ -114,7 +112,7 @@ def synthesise(
     along: Array,
 ) -> None:
     """Undo `analyse`. ``ring`` holds the last 16 rows, already synthesised along their length."""
-    height, lows, highs, write = len(rows) - 2 * REACH, (width + 1) >> 1, width >> 1, np.int64(0)
+    height, lows, highs, write = len(rows) - 2 * REACH, (width + 1) >> 1, width >> 1, int64(0)
     for y in range(height + REACH):
         if y < height:
             low, high = (lh, hh) if y & 1 else (ll, hl)
@@ -147,7 +145,7 @@ def expand(
 ) -> None:
     """Make rows ``first`` to ``stop`` of one undecimated level: LL, and HL, LH and HH in a row."""
     dilation, margin, size = along[1], along[REACH], len(plane)
-    low, high, write = np.int64(0), np.int64(1), np.int64(0)
+    low, high, write = int64(0), int64(1), int64(0)
     for y in range(first, stop):
         at = y * width
         _aim(starts, rows, y, dilation, width, 0)
@@ -178,7 +176,7 @@ def collapse(
 ) -> None:
     """Undo `expand` into ``plane``, as the mean of the four phases' inverses."""
     dilation, margin, size = along[1], along[REACH], len(plane)
-    low, high, write, add = np.int64(0), np.int64(1), np.int64(0), np.int64(1)
+    low, high, write, add = int64(0), int64(1), int64(0), int64(1)
     for y in range(first, stop):
         _aim(starts, rows, y, dilation, width, 0)
         _filter(ll, starts, taps, low, line, margin, width, write)

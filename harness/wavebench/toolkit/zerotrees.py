@@ -16,7 +16,7 @@ from wavebench.toolkit import arithmetic, bitplanes, simd
 from wavebench.toolkit.arithmetic import Coder
 from wavebench.toolkit.bitplanes import BitPlaneCoder, Field, SortingPass
 from wavebench.toolkit.canvas import ORIENTATION, Canvas
-from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.jit import int64, kernel
 from wavebench.toolkit.zerotree_contexts import COARSE, FINE, PIXEL, PRIORS, SET_A, SET_B, SIGN
 
 # An entry of the LIS is a group's number above these flags. All but the first hold for one test.
@@ -78,7 +78,7 @@ def _descendant_maxima(trees: Trees, whole: Array, below: Array) -> None:
 
 @kernel(inline=True)
 def _grade(table: Array, activity: float) -> int:
-    return np.int64(table[np.uint64(np.int64(min(activity, 63.0)))])  # type: ignore[return-value]
+    return int64(table[np.uint64(int64(min(activity, 63.0)))])
 
 
 @kernel(inline=True)
@@ -93,7 +93,7 @@ def _code_sign(
     """Code the sign of a coefficient just found significant, and move it to the LSP."""
     across, down = bitplanes.neighbour_signs(field, at)
     pattern = 3 * min(max(across, -1), 1) + min(max(down, -1), 1)
-    flip = np.int64(pattern < 0)
+    flip = int64(pattern < 0)
     context = SIGN + 5 * (field.kinds[at >> 2] >> ORIENTATION) + abs(pattern)
     coder, bit = arithmetic.code(coder, data, models, context, (field.values[at] < 0) ^ flip)
     if not arithmetic.exhausted(coder):
@@ -117,10 +117,10 @@ def _sorting_pass(
 
     pixels = 0
     for i in range(lengths[0]):  # Step 2.1
-        at = np.int64(lip[i])
+        at = int64(lip[i])
         context = PIXEL + _grade(FINE, activity[at] * unit)
         coder, bit = arithmetic.code(
-            coder, data, models, context, np.int64(abs(values[at]) >= threshold)
+            coder, data, models, context, int64(abs(values[at]) >= threshold)
         )
         if bit:
             coder = _code_sign(coder, data, models, field, at, threshold)
@@ -130,15 +130,15 @@ def _sorting_pass(
 
     i, sets, end, sibling = 0, 0, lengths[1], 0
     while i < end and not arithmetic.exhausted(coder):  # Step 2.2
-        entry = np.int64(lis[np.uint64(i)])
+        entry = int64(lis[np.uint64(i)])
         group, i = entry >> _FLAG_BITS, i + 1
-        first, stop = np.int64(trees.starts[group]), np.int64(trees.starts[group + 1])
+        first, stop = int64(trees.starts[group]), int64(trees.starts[group + 1])
         sibling = 0 if entry & _ELDEST else sibling
         own = _grade(COARSE, _around(field, group) * unit * 0.5)
         if entry & _TYPE_B:
             lower = 0.0
             for child in range(first, stop):
-                lower += _around(field, np.int64(trees.children[child]))
+                lower += _around(field, int64(trees.children[child]))
             own = _grade(COARSE, _around(field, group) * unit * 0.125)
             context = SET_B + 36 * (entry >> 1 & 1) + 6 * own + _grade(COARSE, lower * unit * 0.25)
             peak = maxima[1][group]
@@ -149,7 +149,7 @@ def _sorting_pass(
         if entry & _YOUNGEST and not sibling:  # No other part of a significant set is left.
             bit = 1
         else:
-            coder, bit = arithmetic.code(coder, data, models, context, np.int64(peak >= threshold))
+            coder, bit = arithmetic.code(coder, data, models, context, int64(peak >= threshold))
         sibling |= bit
 
         if not bit:
@@ -169,7 +169,7 @@ def _sorting_pass(
                     state = 1 + 4 * (first < stop) + (0 if seen else max(left, 1))
                     context = PIXEL + 8 * state + _grade(FINE, activity[at] * unit)
                     coder, bit = arithmetic.code(
-                        coder, data, models, context, np.int64(abs(values[at]) >= threshold)
+                        coder, data, models, context, int64(abs(values[at]) >= threshold)
                     )
                 else:
                     bit = 1

@@ -52,7 +52,7 @@ def _decode(path: Path) -> Generator[tuple[Any, Fraction | None], None, None]:
                         raise InputError(f"frame {count} is damaged. Copy the video again")
                     yield picture, Fraction(fps) if fps else None
                     count += 1
-            if _promised_size(path, stream) > container.size:
+            if _promised_size(path, stream) > path.stat().st_size:
                 raise InputError(f"frame {count} is cut off. Copy the video again")
     except av.FFmpegError as error:
         problem = (
@@ -73,7 +73,7 @@ def _promised_size(path: Path, stream: Any) -> int:
         unknown = (1 << 7 * width) - 1
         size = int.from_bytes(after[:width]) & unknown
         return 0 if size == unknown else len(before + mark) + width + size
-    entries = getattr(stream, "index_entries", ())
+    entries: Any = getattr(stream, "index_entries", ())
     return entries[-1].pos + entries[-1].size if len(entries) else 0
 
 

@@ -43,7 +43,7 @@ _Image: TypeAlias = netpbm.NetpbmImage | _PillowImage
 
 @contextmanager
 def _pillow(path: Path) -> Iterator[Any]:
-    from PIL import Image
+    from PIL import Image, UnidentifiedImageError
 
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -55,7 +55,7 @@ def _pillow(path: Path) -> Iterator[Any]:
         except Image.DecompressionBombError:
             raise InputError("the image is past the limit on frame size. Crop it") from None
         except Exception as error:  # Pillow's decoders raise errors of many kinds.
-            cause = "" if isinstance(error, Image.UnidentifiedImageError) else f" ({error})"
+            cause = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"
             raise InputError(
                 f"this is no image that can be read{cause}. Copy it again, or convert it to PNG"
             ) from None
@@ -75,7 +75,7 @@ def _page(path: Path, image: Any, page: int) -> _PillowImage:
     if depth == 8 and any(deep in stored for deep in (";16B", ";16L", ";16N")):
         notes.append("16-bit colour is read as 8-bit; convert it to PPM or Y4M to keep all bits")
     depth = 12 if depth == 16 and "I;12" in stored else depth
-    format = Format(*image.size, "mono" if grey else "444", depth)
+    format = Format(image.width, image.height, "mono" if grey else "444", depth)
     return _PillowImage(path, page, format, tuple(notes))
 
 

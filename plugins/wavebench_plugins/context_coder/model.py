@@ -35,7 +35,7 @@ START, AT, PITCH, HEIGHT, WIDTH, LEVEL, KIND, SIBLING, SECOND, PARENT, COUSINS, 
 """The columns of `geometry`. START is a band's place in `Pyramid.flat`, AT that with margins."""
 BASEBAND = 3
 
-F = np.float32
+F: Any = np.float32
 
 
 @cache

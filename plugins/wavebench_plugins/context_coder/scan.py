@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from wavebench.api import Array
-from wavebench.toolkit import arithmetic, kernel
+from wavebench.toolkit import arithmetic, int64, kernel
 from wavebench.toolkit.arithmetic import Coder
 from wavebench_plugins.context_coder import model, trellis
 from wavebench_plugins.context_coder.model import F, squash
@@ -37,8 +37,8 @@ _CHANCES = _CHANCES.astype(np.int32)
 @kernel(inline=True)
 def _decide(coder: Coder, data: Array, logit: float, bit: bool) -> tuple[Coder, int, float]:
     """Code a bit whose odds are ``2 ** logit``. Also return by how much its chance missed it."""
-    chance = np.int64(_CHANCES[np.uint64(min(max(int(logit * F(16) + F(256.5)), 0), 512))])
-    coder, coded = arithmetic.code_with(coder, data, chance, np.int64(bit))  # type: ignore[arg-type]
+    chance = int64(_CHANCES[np.uint64(min(max(int(logit * F(16) + F(256.5)), 0), 512))])
+    coder, coded = arithmetic.code_with(coder, data, chance, int64(bit))
     return coder, coded, F(coded) - F(chance) * F(1 / arithmetic.ONE)
 
 

@@ -6,15 +6,15 @@ may work on pixels or on wavelet coefficients; either way the loop gets pixels b
 
 from collections.abc import Iterator
 from functools import partial
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 from wavebench.api import DecodeJob, EncodeJob, Frame, Method, Recipe, Scheme, hookimpl, param
-from wavebench.toolkit import rate_control
+from wavebench.toolkit.closed_loop import ClosedLoop
 from wavebench_plugins.hybrid.decoder import decode_frames
-from wavebench_plugins.hybrid.encoder import EqualBits, Settings, encode_frames, require_budget
+from wavebench_plugins.hybrid.encoder import Settings, encode_frames
 
 
-class Hybrid(Scheme):
+class Hybrid(ClosedLoop):
     """One intra frame, then frames predicted from decoded ones. With no estimator, all intra."""
 
     name = "hybrid"
@@ -25,12 +25,6 @@ class Hybrid(Scheme):
         "entropy_coder": "spiht",
     }
     references: int = param(1, "Earlier frames that predict each frame together.", ge=1, le=4)
-    rate_control: Literal["equal", "constant-quality"] = param(
-        "equal", "Give every frame the same bits, or search for a steady quality."
-    )
-    first_frame_share: float = param(
-        1.0, "With equal bits, the first frame gets this many frames' worth.", gt=0, le=1000
-    )
     loop_filter: bool = param(False, "Fit a Wiener filter to each frame, and send it.")
     open_loop_psnr: bool = param(False, "Also report prediction PSNR from original references.")
 
@@ -42,19 +36,11 @@ class Hybrid(Scheme):
                 f"the residual needs a critically sampled transform, and '{recipe.transform.name}' "
                 "is redundant. The lbs and rwmh stages compute their own RDWT"
             )
-        if self.rate_control != "equal" and self.first_frame_share != 1:
-            return "first_frame_share applies only with rate_control: equal"
-        return None
+        return super().refusal(recipe)
 
     def encode(self, job: EncodeJob) -> None:
-        budget = require_budget(job)
-        run = partial(
-            encode_frames, job, Settings(self.references, self.loop_filter, self.open_loop_psnr)
-        )
-        if self.rate_control == "equal":
-            run(EqualBits(budget, len(job.clip), self.first_frame_share))
-        else:
-            rate_control.constant_quality(job, run)
+        settings = Settings(self.references, self.loop_filter, self.open_loop_psnr)
+        self.run_passes(job, partial(encode_frames, job, settings))
 
     def decode(self, job: DecodeJob) -> Iterator[Frame]:
         return decode_frames(job, self.references, self.loop_filter)

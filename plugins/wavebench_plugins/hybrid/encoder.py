@@ -1,13 +1,9 @@
-"""The hybrid loop's encoder, and the papers' way of sharing out its bits."""
+"""The hybrid loop's encoder."""
 
-import math
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from wavebench.api import (
     Array,
-    BudgetError,
     EncodeJob,
     Packet,
     Picture,
@@ -17,6 +13,8 @@ from wavebench.api import (
     untimed,
 )
 from wavebench.toolkit import loop_filter
+from wavebench.toolkit.diagnostics import report_motion, report_prediction
+from wavebench.toolkit.equal_bits import EqualBits, require_budget
 from wavebench.toolkit.rate_control import Control
 from wavebench_plugins.hybrid.loop import Loop, Motions
 
@@ -28,35 +26,6 @@ class Settings:
     references: int
     loop_filter: bool
     open_loop_psnr: bool
-
-
-@dataclass(frozen=True)
-class EqualBits:
-    """The same bytes for every frame, motion included. What one leaves goes to the next."""
-
-    budget: int
-    frames: int
-    first_share: float
-    draft: bool = False
-
-    def step(self, index: int) -> None:
-        return None
-
-    def allowance(self, index: int, spent: int) -> int:
-        share = (self.first_share + index) / (self.first_share + (self.frames - 1))
-        most = self.budget - (self.frames - 1 - index)
-        return max(min(math.floor(self.budget * share), most) - spent, 1)
-
-    def coded(self, index: int, size: int) -> None:
-        pass
-
-
-def require_budget(job: EncodeJob) -> int:
-    """Return the budget, if it holds an empty packet for each frame."""
-    assert job.budget is not None
-    if job.budget < len(job.clip):
-        raise BudgetError("the header and one byte for each frame do not fit", len(job.clip))
-    return job.budget
 
 
 def encode_frames(job: EncodeJob, settings: Settings, control: Control | EqualBits) -> None:
@@ -134,17 +103,9 @@ def _send_motion(
 def _diagnose(
     job: EncodeJob, index: int, current: Picture, luma: Array, motions: Motions, originals: Loop
 ) -> None:
-    peak = job.clip.format.peak
-    job.average("prediction_psnr", _psnr(current.luma.samples, luma, peak))
+    report_prediction(job, current.luma.samples - luma)
     if originals.references:
         estimate = job.recipe.estimator.estimate
         ideal = originals.predict([estimate(current.luma, r.luma) for r in originals.references])
-        job.average("open_loop_prediction_psnr", _psnr(current.luma.samples, ideal[0], peak))
-    if (truth := job.clip.true_motion(index, index - 1)) is not None:
-        error = truth if motions[0] is None else truth - motions[0].dense()
-        job.average("endpoint_error", np.hypot(error[0], error[1]).mean())
-
-
-def _psnr(original: Array, prediction: Array, peak: int) -> float:
-    error = float(np.square(original - prediction).mean())
-    return min(10 * math.log10(peak**2 / error), 100.0) if error else 100.0
+        report_prediction(job, current.luma.samples - ideal[0], "open_loop_prediction_psnr")
+    report_motion(job, motions[0], index, index - 1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wavebench.api import Array
-from wavebench.toolkit import kernel
+from wavebench.toolkit import int64, kernel
 
 _FAR = 1 << 20
 _CELL = 8
@@ -52,7 +52,7 @@ def _project(field: Array, discord: Array, least: Array, inverse: Array, rows: A
         for x in range(width):
             to_y, to_x = y + 0.5 + down[x], x + 0.5 + across[x]
             if 0 <= to_y < height and 0 <= to_x < width:
-                i, j = np.uint64(np.int64(to_y)), np.uint64(np.int64(to_x))
+                i, j = np.uint64(int64(to_y)), np.uint64(int64(to_x))
                 if ranks[x // _CELL] <= least[i, j]:
                     inverse[0, i, j], inverse[1, i, j] = -down[x], -across[x]
                     least[i, j], rows[i, j] = ranks[x // _CELL], i

@@ -1,16 +1,13 @@
 """The MCTF decoder, which can stop at a lower frame rate or read only part of each texture."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 
 from wavebench.api import (
-    BudgetError,
     DecodeJob,
     Frame,
     Packet,
-    PacketWriter,
     Picture,
     Pyramid,
     StreamError,
@@ -19,6 +16,7 @@ from wavebench.api import (
     split_chunks,
     to_frame,
 )
+from wavebench.toolkit.truncation import packets_within_budget
 from wavebench_plugins.mctf.fields import Fields
 from wavebench_plugins.mctf.lifting import Link, synthesise
 from wavebench_plugins.mctf.texture import Texture
@@ -29,8 +27,7 @@ def decode_clip(
     job: DecodeJob, timeline: Timeline, fields: Callable[[int], Fields]
 ) -> Iterator[Frame]:
     """Yield the frames. At a lower frame rate they are the lowpass frames of a level."""
-    packets = job.packets() if job.budget is None else _cut(job, job.budget)
-    subbands, top = _Subbands(job, timeline, packets), 1 << timeline.levels
+    subbands, top = _Subbands(job, timeline, packets_within_budget(job)), 1 << timeline.levels
     pictures: Iterator[Picture] = (subbands.take(n)[0] for n in range(0, job.frames, top))
     for stride in reversed(timeline.strides):
         if stride >= job.fps_divisor:
@@ -44,19 +41,6 @@ def _trace(job: DecodeJob, frame: int, high: Picture, odd: Picture, links: Seque
     if job.trace:
         prediction = odd.luma.samples - high.luma.samples
         job.trace(Trace(frame, prediction, [link.predict for link in links]))
-
-
-def _cut(job: DecodeJob, budget: int) -> Iterator[Packet]:
-    """Shorten every texture in proportion, so that all packets fit in ``budget``."""
-    texture = whole = bare = 0
-    for packet in job.packets():
-        texture += len(packet.texture)
-        whole += PacketWriter().cost(replace(packet, frame=0))
-        bare += PacketWriter().cost(replace(packet, frame=0, texture=b""))
-    if budget < bare:
-        raise BudgetError("the motion and the headers, which cannot be cut, do not fit", bare)
-    kept, total = max(budget - (whole - texture), 0), max(texture, 1)
-    return (replace(p, texture=p.texture[: len(p.texture) * kept // total]) for p in job.packets())
 
 
 class _Subbands:

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from wavebench.api import Array, EncodeJob, Motion, Plane
+from wavebench.api import Array, EncodeJob, Motion
 from wavebench.toolkit import kernel
+from wavebench.toolkit.diagnostics import report_motion
 from wavebench_plugins.mctf.fields import Pair
 
 
@@ -53,13 +54,5 @@ def report_pair(job: EncodeJob, pair: Pair, start: int, end: int) -> None:
     mean, square = invertibility_error(pair.first, pair.second)
     job.average("invertibility_error", mean)
     job.average("invertibility_mse", square)
-    if abs(start - end) == 1 and (truth := job.clip.true_motion(start, end)) is not None:
-        error = truth - pair.first.dense()
-        job.average("endpoint_error", np.hypot(error[0], error[1]).mean())
-
-
-def report_highpass(job: EncodeJob, luma: Plane) -> None:
-    """Report the PSNR of the prediction that left this highpass frame, from original frames."""
-    error, peak = float(np.square(luma.samples).mean()), job.clip.format.peak
-    psnr = min(10 * math.log10(peak**2 / error), 100.0) if error else 100.0
-    job.average("open_loop_prediction_psnr", psnr)
+    if abs(start - end) == 1:
+        report_motion(job, pair.first, start, end)

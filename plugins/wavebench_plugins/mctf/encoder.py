@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 
 from wavebench.api import (
-    BudgetError,
     EncodeJob,
     Packet,
     Picture,
@@ -16,6 +15,8 @@ from wavebench.api import (
     join_chunks,
     untimed,
 )
+from wavebench.toolkit.diagnostics import report_prediction
+from wavebench.toolkit.equal_bits import require_budget
 from wavebench_plugins.mctf import diagnostics
 from wavebench_plugins.mctf.allocation import Share, share_out
 from wavebench_plugins.mctf.fields import Fields
@@ -26,16 +27,14 @@ from wavebench_plugins.mctf.timeline import Timeline
 
 def encode_clip(job: EncodeJob, timeline: Timeline, fields: Callable[[int], Fields]) -> None:
     """Code the clip. ``fields`` makes the motion coder of the level with a given stride."""
-    assert job.budget is not None
-    if job.budget < timeline.frames:
-        raise BudgetError("the header and one byte for each frame do not fit", timeline.frames)
-    first = _Pass(job, timeline, share_out(timeline, job.budget, {}))
+    budget = require_budget(job)
+    first = _Pass(job, timeline, share_out(timeline, budget, {}))
     first.run(fields)
     # Bytes that a group cannot use go to the next. If the clip ends on such groups, as a fade to
     # black does, only another pass can give their bytes to the earlier ones.
-    if job.out.spent < 0.99 * job.budget and 0 < len(first.settled) < len(first.shares):
+    if job.out.spent < 0.99 * budget and 0 < len(first.settled) < len(first.shares):
         job.restart()
-        _Pass(job, timeline, share_out(timeline, job.budget, first.settled)).run(fields)
+        _Pass(job, timeline, share_out(timeline, budget, first.settled)).run(fields)
 
 
 class _Pass:
@@ -68,7 +67,7 @@ class _Pass:
         self._pyramids[frame] = self.texture.forward(frame, subband)
         if frame % 2:
             with untimed():
-                diagnostics.report_highpass(self.job, subband.luma)
+                report_prediction(self.job, subband.luma.samples, "open_loop_prediction_psnr")
 
     def _connect(
         self, fields: Fields, frame: int, picture: Picture, neighbours: Sequence[Picture]

@@ -51,8 +51,10 @@ def track_points(
     def work(first: int, stop: int) -> None:
         part = slice(first, stop)
         _track(
-            *planes,
-            *means.reshape(2, smooth * tall * pitch),
+            planes[0],
+            planes[1],
+            means[0].reshape(-1),
+            means[1].reshape(-1),
             boxes,
             grids,
             block,

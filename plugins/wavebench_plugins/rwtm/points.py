@@ -12,7 +12,7 @@ from wavebench.toolkit.jit import kernel
 def correlation_mask(bands: Array, finest: int, coarsest: int) -> Array:
     """Multiply the RDWT's detail bands across the scales ``finest`` to ``coarsest``: (4.1)."""
     levels = len(bands) // 3
-    mask = np.zeros(bands.shape[1:])
+    mask: Array = np.zeros(bands.shape[1:])
     scales = bands[1 + 3 * (levels - coarsest) : 1 + 3 * (levels - finest + 1)]
     _add_products(scales, np.empty(mask.shape[1]), mask)
     return mask

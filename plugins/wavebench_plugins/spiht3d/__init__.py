@@ -10,28 +10,24 @@ partitioning in hierarchical trees (3-D SPIHT)", IEEE Trans. CSVT 10(8), 2000.
 """
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from itertools import islice, pairwise
 from typing import ClassVar, Literal
 
 from wavebench.api import (
-    BudgetError,
     DecodeJob,
     EncodeJob,
     Frame,
     Method,
     Packet,
-    PacketWriter,
     Recipe,
     Scheme,
     hookimpl,
     next_packet,
     param,
 )
+from wavebench.toolkit.equal_bits import require_budget
+from wavebench.toolkit.truncation import packets_within_budget
 from wavebench_plugins.spiht3d.group import Group
-
-_PACKET = 2
-"""The most bytes that a group's empty packet takes."""
 
 
 class Subband3d(Scheme):
@@ -71,15 +67,12 @@ class Subband3d(Scheme):
         return (range(*ends) for ends in pairwise(frames * n // count for n in range(count + 1)))
 
     def encode(self, job: EncodeJob) -> None:
-        assert job.budget is not None
-        spans = list(self._spans(len(job.clip)))
-        if job.budget < _PACKET * len(spans):
-            raise BudgetError("the header and a packet per group do not fit", _PACKET * len(spans))
+        budget, spans = require_budget(job), list(self._spans(len(job.clip)))
         exact: dict[range, int] = {}
         while True:  # Bytes that late groups do not need take another pass to reach early ones.
             known = len(exact)
-            self._encode_pass(job, job.budget, spans, exact)
-            if job.out.spent >= 0.99 * job.budget or len(exact) in (known, len(spans)):
+            self._encode_pass(job, budget, spans, exact)
+            if job.out.spent >= 0.99 * budget or len(exact) in (known, len(spans)):
                 return
             job.restart()
 
@@ -88,42 +81,30 @@ class Subband3d(Scheme):
     ) -> None:
         """Share the budget by frames. Groups in ``exact`` keep their allowance; others join it."""
         frames, motion = iter(job.clip), 0
-        reserved = sum(exact.get(span, _PACKET) for span in spans)
+        reserved = sum(exact.get(span, len(span)) for span in spans)
         waiting = sum(len(span) for span in spans if span not in exact)
         for span in spans:
-            allowance = least = exact.get(span, _PACKET)
+            allowance = least = exact.get(span, len(span))
             if span not in exact:
                 allowance += (budget - job.out.spent - reserved) * len(span) // waiting
                 waiting -= len(span)
             reserved -= least
             group = Group(job.recipe, job.clip.format, span, self.filter)
-            packet, unused = group.encode(job, islice(frames, len(span)), allowance)
+            others = len(span) - 1  # Their packets are empty, and take a byte each.
+            packet, unused = group.encode(job, islice(frames, len(span)), allowance - others)
             if unused > allowance // 100 + 1:
-                exact.setdefault(span, max(job.out.cost(packet), _PACKET))
-            job.out.write(packet)
+                exact.setdefault(span, job.out.cost(packet) + others)
+            for each in (packet, *map(Packet, span[1:])):
+                job.out.write(each)
             motion += len(packet.motion)
         if "estimator" in job.recipe:
             job.average("motion_share", motion / len(job.out.data))
 
     def decode(self, job: DecodeJob) -> Iterator[Frame]:
-        packets = job.packets() if job.budget is None else _cut(job, job.budget)
+        packets = packets_within_budget(job)
         for span in self._spans(job.frames):
-            packet = next_packet(packets, span.start)
+            packet, *_ = (next_packet(packets, frame) for frame in span)
             yield from Group(job.recipe, job.format, span, self.filter).decode(packet, job.trace)
-
-
-def _cut(job: DecodeJob, budget: int) -> Iterator[Packet]:
-    """Shorten every texture in proportion, so that all packets fit in ``budget``."""
-    bare, lengths, texture = PacketWriter(), 0, 0
-    for packet in job.packets():
-        empty = replace(packet, texture=b"")
-        lengths += bare.cost(packet) - bare.cost(empty) - len(packet.texture)
-        texture += len(packet.texture)
-        bare.write(empty)
-    if budget < bare.spent:
-        raise BudgetError("the motion and the headers, which cannot be cut, do not fit", bare.spent)
-    kept, whole = max(budget - bare.spent - lengths, 0), max(texture, 1)
-    return (replace(p, texture=p.texture[: len(p.texture) * kept // whole]) for p in job.packets())
 
 
 @hookimpl

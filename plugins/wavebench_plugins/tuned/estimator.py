@@ -31,7 +31,8 @@ class QuadtreeEstimator(Estimator):
     block: Literal[8, 16, 32, 64] = param(8, "Side of the smallest block, in pixels.")
     precision: Literal[1, 2, 4] = param(4, "Vector steps per pixel that the search tries.")
     merge: bool = param(True, "Let a block take over the motion of a neighbour or of the past.")
-    passes: int = param(1, "Passes that allow for the overlap, after one that does not.", ge=0, le=8
+    passes: int = param(
+        1, "Passes that allow for the overlap, after one that does not.", ge=0, le=8
     )
     step: float = param(
         16, "Quantiser step to weigh bits for, at 8 bits, if the scheme gives none.", gt=0, le=1024

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from wavebench.api import Array, BlockMotion, Shape, block_grid
-from wavebench.toolkit import kernel
+from wavebench.toolkit import int64, kernel
 
 CELL, ROOT, DEPTHS = 8, 8, 4
 """Pixels in a cell's side, cells in a root block's side, and the sizes of block between them."""
@@ -75,7 +75,7 @@ class Trail:
     def drift(self, frame: int) -> Array:
         """Return the velocities as they should lie in another frame, having moved on."""
         rows, cols = self.velocity.shape[:2]
-        moved = (self.velocity * np.int64(frame - self.frame) + 32 * CELL) // (64 * CELL)
+        moved = (self.velocity * int64(frame - self.frame) + 32 * CELL) // (64 * CELL)
         y = np.clip(np.arange(rows)[:, None] + moved[..., 0], 0, rows - 1)
         return self.velocity[y, np.clip(np.arange(cols) + moved[..., 1], 0, cols - 1)]
 

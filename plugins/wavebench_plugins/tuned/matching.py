@@ -129,7 +129,7 @@ def _high(a: Any, b: Any) -> Any:
 
 @kernel
 def area_of(scene: Scene, y: int, x: int, size: int, scratch: Array, weights: Array) -> Area:
-    """Return the area of the block of ``size`` cells at cell (y, x), with ``weights`` as storage."""
+    """Return the area of the block of ``size`` cells at (y, x), with ``weights`` as storage."""
     reach = len(scene.rise) // 2
     y0, y1, x0, x1 = y * CELL, (y + size) * CELL, x * CELL, (x + size) * CELL
     rows = min(y1 + reach, scene.height) - (y0 - reach) + 3 & -4

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from wavebench.api import Array, Motion, Plane, Predictor, Shape, param
-from wavebench.toolkit import interpolation, kernel, simd
+from wavebench.toolkit import int64, interpolation, kernel, simd
 from wavebench.toolkit.interpolation import PHASES
 from wavebench_plugins.tuned import field as fields
 from wavebench_plugins.tuned.field import CELL, MOST_REFERENCES, NONE, ROOT
@@ -25,7 +25,7 @@ BEND = 1.0
 
 @cache
 def sinc_taps() -> Array:
-    """Return 8-tap filters for each phase: a sinc under a polynomial window, so no sine is needed."""
+    """Return 8 taps for each phase: a sinc under a polynomial window, so no sine is needed."""
     distance = np.arange(-3, 5) - np.arange(1, PHASES)[:, None] / PHASES
     window = 1 - distance * distance / (RADIUS * RADIUS)
     taps = np.array([-1, 1] * 4) / distance * window * window
@@ -42,7 +42,7 @@ def ramp(reach: int) -> Array:
 
 @kernel
 def window(rise: Array, start: int, stop: int, size: int, count: int, out: Array) -> None:
-    """Give ``count`` weights of the block from ``start`` to ``stop``, from where its ramp begins."""
+    """Give ``count`` weights of the block from ``start`` to ``stop``, from its ramp's foot on."""
     reach = len(rise) // 2
     for i in range(count):
         at, late = start - reach + i, i - (stop - start)
@@ -93,7 +93,7 @@ def _overlap(
                     at_x = left * PHASES + mode[3 * which + 2] * per_unit[1]
                     interpolation.fetch(
                         references[mode[3 * which]],
-                        np.int64(0),
+                        int64(0),
                         height,
                         width,
                         at_y,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wavebench.api import Array
-from wavebench.toolkit import kernel
+from wavebench.toolkit import int64, kernel
 from wavebench_plugins.tuned import field as fields
 from wavebench_plugins.tuned import matching, syntax
 from wavebench_plugins.tuned.field import CELL, DEPTHS, MOST_REFERENCES, NONE, ROOT, Field, Mode
@@ -46,7 +46,7 @@ class _Block(NamedTuple):
     area: Area
     target: Array
     merges: Array
-    count: int
+    choices: int
     medians: Array
 
 
@@ -66,13 +66,13 @@ def _change(dy: int, dx: int) -> float:
 @kernel(inline=True)
 def _bits(field: Field, rules: Rules, block: _Block, mode: Mode) -> float:
     """Return about what `syntax` spends on a mode."""
-    bits, index = rules.flag_bits, fields.find(block.merges, block.count, mode)
-    total = bits[syntax.merge_context(block.size, block.count), int(index != NONE)]
+    bits, index = rules.flag_bits, fields.find(block.merges, block.choices, mode)
+    total = bits[syntax.merge_context(block.size, block.choices), int(index != NONE)]
     if index != NONE:
-        return total + _unary(bits, syntax.INDEX, block.count, index)
+        return total + _unary(bits, syntax.INDEX, block.choices, index)
     if mode[0] == NONE:
         total += bits[syntax.intra_context(field.cells, block.y, block.x), 1]
-        guess = fields.level_guess(field, block.y, block.x, np.int64(1))
+        guess = fields.level_guess(field, block.y, block.x, int64(1))
         return total + _change(mode[1] - guess, 0) + 3 * (rules.means.shape[2] - 1)
     references, medians = len(field.distances), block.medians
     total += _unary(bits, syntax.PAIR, field.hypotheses, int(mode[3] != NONE))
@@ -163,15 +163,15 @@ def _best_mode(
     rows, cols = field.order.shape
     middle = min(y + size // 2, rows - 1), min(x + size // 2, cols - 1)
     best, cost, pair, pair_cost = parent, BARRED, parent, BARRED
-    for i in range(block.count + 3):
-        mode = fields.mode_at(block.merges, i) if i < block.count else parent
-        if i > block.count:
+    for i in range(block.choices + 3):
+        mode = fields.mode_at(block.merges, i) if i < block.choices else parent
+        if i > block.choices:
             mode = fields.cell(field.cells, middle[0], middle[1])
-        if i == block.count + 2:
+        if i == block.choices + 2:
             mode = _single(0, 0, 0, 1) if cost == BARRED else best
         if (
-            i >= block.count
-            and fields.find(block.merges, block.count, mode) != NONE
+            i >= block.choices
+            and fields.find(block.merges, block.choices, mode) != NONE
             and cost < BARRED
         ):
             continue
@@ -200,7 +200,7 @@ def _best_mode(
             mode = _single(r, dy, dx, finest)
             start, start_cost = _better(scene, field, rules, block, mode, start, start_cost)
         if start_cost < rules.hope * min(cost, pair_cost) or (r < 2 and rules.stride > 4):
-            moves = rules.stride, np.int64(1), np.int64(0)
+            moves = rules.stride, int64(1), int64(0)
             start, start_cost = _descend(scene, field, rules, block, start, start_cost, moves)
         fields.put(singles, r, start)
         if start_cost < alone_cost:
@@ -288,7 +288,7 @@ def _walk(
     For each depth, ``stack`` holds the block's cell, its number of merge candidates and the next
     quarter to visit; ``totals`` holds its cost if whole, and the bits spent within it.
     """
-    cells, (rows, cols), zero = field.cells, field.order.shape, np.int64(0)
+    cells, (rows, cols), zero = field.cells, field.order.shape, int64(0)
     (scratch, weights, targets), (merges, medians, singles, chosen) = samples, modes
     costs, spent, spare = totals[0], totals[1], weights[DEPTHS]
     for y in range(0, rows, ROOT):

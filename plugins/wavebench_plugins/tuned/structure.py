@@ -41,7 +41,7 @@ def low_delay(frames: int, period: int) -> Iterator[Slot]:
 
 
 def random_access(frames: int, period: int) -> Iterator[Slot]:
-    """Code the end of each group first, and then the frame halfway between any two that are done."""
+    """Code each group's end first, and then the frame halfway between any two that are done."""
     yield Slot(0, 0, (), frozenset({0}))
     groups, start, older = -(-(frames - 1) // period), 0, list[int]()
     for group in range(1, groups + 1):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wavebench.api import Array, StreamError
-from wavebench.toolkit import arithmetic, kernel
+from wavebench.toolkit import arithmetic, int64, kernel
 from wavebench.toolkit.arithmetic import Coder
 from wavebench_plugins.tuned import field as fields
 from wavebench_plugins.tuned.field import LEVELS, MERGES, MOST_REFERENCES, NONE, ROOT, Field, Mode
@@ -104,13 +104,13 @@ def _code_mode(
     medians: Array,
 ) -> tuple[Coder, Mode]:
     y, x, size = place
-    given, two, references = fields.cell(field.cells, y, x), np.int64(2), len(field.distances)
+    given, two, references = fields.cell(field.cells, y, x), int64(2), len(field.distances)
     count = fields.merge_candidates(field, y, x, size, merges)
     if count:
         index = fields.find(merges, count, given)
         coder, merged = _choice(coder, data, models, merge_context(size, count), two, index + 1)
         if merged:
-            coder, index = _choice(coder, data, models, np.int64(INDEX), count, index)
+            coder, index = _choice(coder, data, models, int64(INDEX), count, index)
             return coder, fields.mode_at(merges, index)
     out, intra = merges, 0
     fields.put(out, 0, (NONE, 0, 0, NONE, 0, 0))
@@ -124,7 +124,7 @@ def _code_mode(
             coder, change = _integer(coder, data, models, first, given[slot] - guess)
             out[slot] = min(max(guess + change, 0), fields.LEVEL_COUNT - 1)
         return coder, fields.mode_at(out, 0)
-    coder, pair = _choice(coder, data, models, np.int64(PAIR), field.hypotheses, given[3] + 1)
+    coder, pair = _choice(coder, data, models, int64(PAIR), field.hypotheses, given[3] + 1)
     for which in range(pair + 1):
         at, first = 3 * which, REFERENCE + which * (out[0] + 1) * MOST_REFERENCES
         coder, reference = _choice(coder, data, models, first, references, given[at])
@@ -133,7 +133,7 @@ def _code_mode(
         if which:
             dy, dx = fields.second_vector(field, fields.mode_at(out, 0), medians)
         first = _VECTOR
-        coder, change = _integer(coder, data, models, np.int64(first), given[at + 2] - dx)
+        coder, change = _integer(coder, data, models, int64(first), given[at + 2] - dx)
         out[at + 2] = fields.bounded(dx + change)
         first += arithmetic.INTEGER_MODELS * (1 + (change != 0) + (abs(change) > 3))
         coder, change = _integer(coder, data, models, first, given[at + 1] - dy)

@@ -1,0 +1,36 @@
+"""The base of schemes that code frames in order, each predicted from decoded ones."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from wavebench.api import EncodeJob, Recipe, Scheme, param
+from wavebench.toolkit.equal_bits import EqualBits, equal_bits, require_budget
+from wavebench.toolkit.rate_control import Control, constant_quality
+
+
+class ClosedLoop(Scheme):
+    """A scheme with a choice of rate control. Its `encode` calls `run_passes`."""
+
+    rate_control: Literal["equal", "constant-quality"] = param(
+        "equal", "Give every frame the same bits, or search for a steady quality."
+    )
+    first_frame_share: float = param(
+        1.0, "With equal bits, the first frame gets this many frames' worth.", gt=0, le=1000
+    )
+
+    def refusal(self, recipe: Recipe) -> str | None:
+        if self.rate_control != "equal" and self.first_frame_share != 1:
+            return "first_frame_share applies only with rate_control: equal"
+        return None
+
+    def run_passes(self, job: EncodeJob, run_pass: Callable[[Control | EqualBits], None]) -> None:
+        """Call ``run_pass`` until ``job.out`` holds a pass that suits the budget.
+
+        For each frame, a pass asks for the ``allowance`` and the ``step``, writes the packet, and
+        reports it as ``coded``.
+        """
+        if self.rate_control == "equal":
+            equal_bits(job, run_pass, self.first_frame_share)
+        else:
+            require_budget(job)
+            constant_quality(job, run_pass)
