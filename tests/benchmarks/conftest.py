@@ -1,6 +1,9 @@
 import pytest
 
+from wavebench import codec
+
 _lines = []
+codec.reuse_freed_memory()  # As the commands and the workers do, for the yardstick too.
 
 
 @pytest.fixture

@@ -39,6 +39,7 @@ def command(
     from wavebench.video.lookup import SUFFIXES
     from wavebench.video.y4m import dump_frame, dump_y4m
 
+    codec.reuse_freed_memory()
     rate, registry = shared.chosen_rate(bpp, kbps), load_registry(plugins)
     data, suffix, piped = shared.read_stream(stream), output.suffix.lower(), str(output) == "-"
     refuse_overwriting(output, stream, *registry.files)

@@ -55,6 +55,7 @@ def command(
     from wavebench.video.files import refuse_overwriting, replacing
     from wavebench.video.lookup import SUFFIXES
 
+    codec.reuse_freed_memory()
     rate, registry = shared.chosen_rate(bpp, kbps), load_registry(plugins)
     recipe = codec.resolve({"base": method, **_overrides(settings or ())}, registry)
     spec = video.SequenceSpec(

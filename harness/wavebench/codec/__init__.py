@@ -2,6 +2,7 @@
 
 from wavebench.codec.decoder import Decoded, decode, stream_recipe
 from wavebench.codec.encoder import Encoded, encode
+from wavebench.codec.memory import reuse_freed_memory
 from wavebench.codec.rates import Rate, bpp, kbps
 from wavebench.codec.recipes import SLOTS, RecipeError, build_stage, resolve
 from wavebench.codec.stream import Stream, parse
@@ -20,5 +21,6 @@ __all__ = [
     "kbps",
     "parse",
     "resolve",
+    "reuse_freed_memory",
     "stream_recipe",
 ]

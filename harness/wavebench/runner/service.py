@@ -35,6 +35,7 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
     if crash_log is not None:
         faulthandler.enable(crash_log, all_threads=False)
         faulthandler.register(signal.SIGUSR1, crash_log, all_threads=False, chain=True)
+    codec.reuse_freed_memory()
     bench = _Bench(setup)
     _share_compilation(compile_locks, send)
     with suppress(EOFError, BrokenPipeError):

@@ -2,7 +2,7 @@
 
 from wavebench.toolkit import simd
 from wavebench.toolkit.bases import BlockEstimator, WaveletDomain
-from wavebench.toolkit.compensation import compensate, compensate_phase_zero, h263_window, warp
+from wavebench.toolkit.compensation import compensate, compensate_phase_zero, h263_window
 from wavebench.toolkit.easy import (
     Block,
     BlockPredictor,
@@ -16,16 +16,11 @@ from wavebench.toolkit.easy import (
 )
 from wavebench.toolkit.interpolation import Interpolation, interpolation_taps
 from wavebench.toolkit.jit import float32, int64, kernel
-from wavebench.toolkit.search import (
-    NEIGHBOURS,
-    Criterion,
-    block_costs,
-    full_search,
-    refine,
-    wavelet_block_search,
-)
+from wavebench.toolkit.refinement import NEIGHBOURS, block_costs, refine
+from wavebench.toolkit.search import Criterion, full_search, wavelet_block_search
 from wavebench.toolkit.threads import split
 from wavebench.toolkit.vectors import read_vectors, write_vectors
+from wavebench.toolkit.warping import warp
 from wavebench.toolkit.wavelets import (
     Wavelet,
     band_grid,

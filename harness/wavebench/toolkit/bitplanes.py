@@ -26,6 +26,9 @@ EXACT = 1 / 16
 REFINEMENT_PRIORS = 0.22, 0.36
 """Where each coder's first two models start: for a first refinement, and for later ones."""
 
+AHEAD = 8
+"""How many entries of a list ahead to `prefetch`."""
+
 _BIAS, _HAS_MANTISSA = 32, 0x80
 
 # The weight of a neighbour 0, 1 or 2 rows (down) and columns (across) away. The middle one matters
@@ -78,6 +81,15 @@ def neighbour_signs(field: Field, at: int) -> tuple[int, int]:
     above, below = (at - 1, at + far) if at & 1 else (at - far, at + 1)
     across = signs[np.uint64(at - 2)] + signs[np.uint64(at + 2)]
     return across, signs[np.uint64(above)] + signs[np.uint64(below)]
+
+
+@kernel(inline=True)
+def prefetch(field: Field, at: int) -> None:
+    """Ask for what testing a position will read. Large frames do not fit in the cache."""
+    simd.prefetch(field.values, at)
+    simd.prefetch(field.signs, at)
+    for down in (-4, 0, 4):
+        simd.prefetch(field.activity, at + down * field.pitch)
 
 
 @kernel(inline=True)

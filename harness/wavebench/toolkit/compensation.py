@@ -1,4 +1,4 @@
-"""Motion compensation of a plane or a stack of bands: by blocks, overlapped, or per sample."""
+"""Compensation of a plane or a stack of bands along any motion: by blocks, or overlapped."""
 
 from functools import lru_cache
 
@@ -9,19 +9,17 @@ from wavebench.toolkit import simd
 from wavebench.toolkit.interpolation import (
     LANES,
     PHASES,
+    as_stack,
     fetch,
     fetch_scratch,
     in_phases,
     interpolation_taps,
 )
-from wavebench.toolkit.jit import float32, int64, kernel
+from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.subband_motion import SubbandMotion, compensate_subbands
 from wavebench.toolkit.threads import split
+from wavebench.toolkit.warping import warp
 from wavebench.toolkit.wavelets import band_grid
-
-
-def as_stack(bands: Array) -> Array:
-    """Return a plane or a stack of planes as float32 of shape (count, height, width)."""
-    return np.require(bands[None] if bands.ndim == 2 else bands, np.float32, ["C", "W"])
 
 
 def compensate(
@@ -107,108 +105,33 @@ def _place_blocks(
                 i, j = min(max(row, 0), grid_y - 1), min(max(column, 0), grid_x - 1)
                 y, x = top * PHASES + vectors[i, j, 0], left * PHASES + vectors[i, j, 1]
                 pitch = (count + LANES - 1) & -LANES
-                fetch(bands, base, height, width, y, x, rows, pitch, taps, patch, between, moved)
-                for v in range(0, count, LANES):
-                    at = base + top * width + left + v
-                    tap = (top - corner_y) * span + left - corner_x + v
-                    for u in range(rows):
-                        value = simd.load(moved, u * pitch + v, LANES)
-                        value *= simd.load(weights, tap + u * span, LANES)
+                source, start, stride = bands, base + y // PHASES * width + x // PHASES, width
+                inside = 0 <= y <= (height - rows) * PHASES and 0 <= x <= (width - pitch) * PHASES
+                if (y | x) % PHASES or not inside:
+                    fetch(
+                        bands, base, height, width, y, x, rows, pitch, taps, patch, between, moved
+                    )
+                    source, start, stride = moved, 0, pitch
+                at, tap = base + top * width + left, (top - corner_y) * span + left - corner_x
+                for _ in range(rows):
+                    for v in range(0, count, LANES):
+                        value = simd.load(source, start + v, LANES)
+                        value *= simd.load(weights, tap + v, LANES)
                         if add:
-                            value += simd.load_first(out, at + u * width, LANES, count - v)
-                        simd.store_first(out, at + u * width, value, count - v)
-
-
-def warp(
-    bands: Array,
-    field: Array,
-    interpolation: str = "bilinear",
-    grid: tuple[int, int, int] = (0, 0, 1),
-) -> Array:
-    """Move each sample by its own vector, from a ``field`` of shape (2, height, width).
-
-    With a ``grid`` of (y, x, step), compute only ``result[..., y::step, x::step]``.
-    """
-    stack, field = as_stack(bands), as_stack(field)
-    if field.shape != (2, *stack.shape[1:]) or min(grid) < 0:
-        raise ValueError(f"a field of {field.shape} cannot move an array of {bands.shape}")
-    y, x, step = grid
-    out: Array = np.empty(stack[:, y::step, x::step].shape, np.float32)
-    taps = interpolation_taps(interpolation)
-    split(
-        lambda *rows: _warp(stack, field, taps, y, x, step, out, *rows), out.shape[1], 4 * out.size
-    )
-    return out[0] if bands.ndim == 2 else out
+                            value += simd.load_first(out, at + v, LANES, count - v)
+                        simd.store_first(out, at + v, value, count - v)
+                    at, tap, start = at + width, tap + span, start + stride
 
 
 def compensate_phase_zero(bands: Array, motion: Motion, interpolation: str = "bilinear") -> Pyramid:
     """Return ``phase_zero(compensate(bands, ...))`` of an RDWT, without moving the other phases."""
-    field, levels = motion.dense(), len(bands) // 3
+    levels = len(bands) // 3
+    whole_trees = isinstance(motion, BlockMotion) and not np.any(np.mod(motion.block, 1 << levels))
+    if whole_trees and interpolation == "bilinear":
+        return compensate_subbands(bands, SubbandMotion.alike(motion.blocks(), levels))
+    field = motion.dense()
     grids = (band_grid(index, levels) for index in range(len(bands)))
     return Pyramid(warp(b, field, interpolation, g) for b, g in zip(bands, grids, strict=True))
-
-
-@kernel(inline=True)
-def _position(origin: int, offset: float, size: int) -> int:
-    """Return ``origin + offset`` in phases, within a few samples of the plane, even for NaN."""
-    bound = float32(size + 8)
-    bounded = min(offset, bound) if offset > -bound else -bound
-    return origin * PHASES + int64(np.rint(bounded * np.float32(PHASES)))
-
-
-@kernel(inline=True)
-def _clamp(index: int, size: int) -> np.uint64:
-    return np.uint64(min(max(index, 0), size - 1))
-
-
-@kernel
-def _warp(
-    bands: Array,
-    field: Array,
-    taps: Array,
-    top: int,
-    left: int,
-    step: int,
-    out: Array,
-    first: int,
-    stop: int,
-) -> None:
-    count, height, width = bands.shape
-    length = taps.shape[1]
-    for i in range(first, stop):
-        for j in range(out.shape[2]):
-            row, column = np.uint64(top + i * step), np.uint64(left + j * step)
-            y = _position(top + i * step, field[0, row, column], height)
-            x = _position(left + j * step, field[1, row, column], width)
-            phase_y, phase_x = y % PHASES, x % PHASES
-            y, x = y // PHASES - (length // 2 - 1), x // PHASES - (length // 2 - 1)
-            if length == 2:
-                y0, y1 = _clamp(y, height), _clamp(y + 1, height)
-                x0, x1 = _clamp(x, width), _clamp(x + 1, width)
-                a, b, c, d = taps[phase_x, 0], taps[phase_x, 1], taps[phase_y, 0], taps[phase_y, 1]
-                for band in range(count):
-                    upper = a * bands[band, y0, x0] + b * bands[band, y0, x1]
-                    lower = a * bands[band, y1, x0] + b * bands[band, y1, x1]
-                    out[band, i, j] = c * upper + d * lower
-                continue
-            inside = y >= 0 and x >= 0 and y + length <= height and x + length <= width
-            for band in range(count):
-                value = np.float32(0)
-                for v in range(0, length, 4):
-                    if inside:
-                        at = (band * height + y) * width + x + v
-                        sums = simd.splat(np.float32(0), 4)
-                        for u in range(length):
-                            sums += taps[phase_y, u] * simd.load(bands, at + u * width, 4)
-                        value += simd.total(sums * simd.load(taps, phase_x * length + v, 4))
-                        continue
-                    for k in range(v, v + 4):
-                        part = np.float32(0)
-                        for u in range(length):
-                            sample = bands[band, _clamp(y + u, height), _clamp(x + k, width)]
-                            part += taps[phase_y, u] * sample
-                        value += part * taps[phase_x, k]
-                out[band, i, j] = value
 
 
 @lru_cache(maxsize=32)

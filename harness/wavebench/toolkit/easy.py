@@ -15,9 +15,10 @@ import numpy as np
 from wavebench.api import Array, BlockMotion, Motion, Plane, Predictor, Shape, block_grid, param
 from wavebench.toolkit import simd
 from wavebench.toolkit.bases import BlockEstimator
-from wavebench.toolkit.compensation import compensate, warp
+from wavebench.toolkit.compensation import compensate
 from wavebench.toolkit.interpolation import Interpolation
 from wavebench.toolkit.jit import kernel
+from wavebench.toolkit.warping import warp
 
 __all__ = [
     "Block",

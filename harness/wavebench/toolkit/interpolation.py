@@ -39,6 +39,11 @@ def interpolation_taps(interpolation: str) -> Array:
     return table.astype(np.float32)
 
 
+def as_stack(bands: Array) -> Array:
+    """Return a plane or a stack of planes as float32 of shape (count, height, width)."""
+    return np.require(bands[None] if bands.ndim == 2 else bands, np.float32, ["C", "W"])
+
+
 def in_phases(vectors: Array) -> Array:
     """Return vectors as whole numbers of phases, safe to compute with whatever they held."""
     bounded = np.fmin(np.fmax(vectors, -_FAR), _FAR)
@@ -47,12 +52,12 @@ def in_phases(vectors: Array) -> Array:
 
 def fetch_scratch(block: Shape) -> tuple[Array, Array, Array]:
     """Return the ``patch``, ``between`` and ``out`` arrays that `fetch` needs for such blocks."""
-    patch, between, out = np.zeros((3, (block[0] + 8) * (block[1] + 24)), np.float32)
+    patch, between, out = np.zeros((3, (block[0] + 9) * (block[1] + 24)), np.float32)
     return patch, between, out
 
 
 @kernel
-def _filter(
+def filter_block(
     source: Array,
     at: int,
     stride: int,
@@ -129,9 +134,9 @@ def fetch(
                 simd.store(patch, i * stride + j, simd.splat(bands[row + width - 1], LANES))
     one = int64(1)
     if phase_y == 0:
-        _filter(source, at + before, stride, one, taps, phase_x, out, rows, pitch)
+        filter_block(source, at + before, stride, one, taps, phase_x, out, rows, pitch)
         return
     if phase_x:
-        _filter(source, at + before, stride, one, taps, phase_x, between, tall, pitch)
+        filter_block(source, at + before, stride, one, taps, phase_x, between, tall, pitch)
         source, at, stride = between, 0, pitch
-    _filter(source, at + above * stride, stride, stride, taps, phase_y, out, rows, pitch)
+    filter_block(source, at + above * stride, stride, stride, taps, phase_y, out, rows, pitch)

@@ -31,6 +31,18 @@ def load_first(typer: Any, array: Any, index: Any, lanes: Any, count: Any) -> An
 
 
 @intrinsic
+def gather(typer: Any, array: Any, index: Any, offsets: Any) -> Any:
+    """Return the element at ``index + offset`` for each lane of a vector of ``offsets``."""
+    return _ir().gather(array, index, offsets)
+
+
+@intrinsic
+def prefetch(typer: Any, array: Any, index: Any) -> Any:
+    """Start to bring an element into the cache. Any ``index`` is safe."""
+    return _ir().prefetch(array, index)
+
+
+@intrinsic
 def store(typer: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write a vector from ``index`` on. It must have the array's type."""
     return _ir().store(array, index, vector)

@@ -126,6 +126,39 @@ def load(array: Any, index: Any, lanes: Any, *count: Any) -> Any:
     return vector(array, types.int64, lanes, *[types.int64] * len(count)), generate
 
 
+def gather(array: Any, index: Any, offsets: Any) -> Any:
+    if not (_contiguous(array) and isinstance(offsets, Vector) and not offsets.floats):
+        return None
+    vector, single = Vector(array.dtype, offsets.lanes), Vector(array.dtype, 1)
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        result = context.get_value_type(vector)(None)
+        for lane in map(_I32, range(vector.lanes)):  # Gather instructions are slower on many CPUs.
+
+            def emit(pointer: Any, _: Any, lane: Any = lane) -> None:
+                nonlocal result
+                loaded = builder.load(pointer, align=1, typ=context.get_value_type(single))
+                value = builder.extract_element(loaded, _I32(0))
+                result = builder.insert_element(result, value, lane)
+
+            offset = builder.extract_element(args[2], lane)
+            at = builder.add(args[1], context.cast(builder, offset, offsets.dtype, types.int64))
+            _access(context, builder, array, single, (args[0], at), None, emit)
+        return result
+
+    return vector(array, types.int64, offsets), generate
+
+
+def prefetch(array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        element = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+        pointer = builder.bitcast(element, cgutils.voidptr_t)
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), pointer, _I32(0), _I32(3), _I32(1))
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64), generate
+
+
 def store(array: Any, index: Any, vector: Any, *count: Any) -> Any:
     if not (_contiguous(array) and isinstance(vector, Vector) and vector.dtype == array.dtype):
         return None

@@ -35,6 +35,12 @@ class SubbandMotion(BlockMotion):
         median = np.sort(bands, axis=0)[(len(bands) - 1) // 2]
         return cls(shape, median, (block, block), bands=bands, differences=differences)
 
+    @classmethod
+    def alike(cls, blocks: BlockMotion, levels: int) -> Self:
+        """Give all bands the same vectors."""
+        bands = np.broadcast_to(blocks.vectors, (3 * levels + 1, *blocks.vectors.shape))
+        return cls(blocks.shape, blocks.vectors, blocks.block, bands=bands)
+
     def subsampled(self, factors: Shape) -> Motion:
         """At half the size there is no finest level, so the others keep their frequencies."""
         whole = super().subsampled(factors)
@@ -50,9 +56,7 @@ def as_subband_motion(motion: Motion, levels: int) -> SubbandMotion:
     """Return subband motion as it is, or give all bands of ``levels`` the same vectors."""
     if isinstance(motion, SubbandMotion):
         return motion
-    blocks = motion.blocks((2, 2))
-    bands = np.broadcast_to(blocks.vectors, (3 * levels + 1, *blocks.vectors.shape))
-    return SubbandMotion(motion.shape, blocks.vectors, blocks.block, bands=bands)
+    return SubbandMotion.alike(motion.blocks((2, 2)), levels)
 
 
 def compensate_subbands(reference: Pyramid | Array, motion: SubbandMotion) -> Pyramid:

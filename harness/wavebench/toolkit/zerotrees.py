@@ -14,7 +14,7 @@ from pydantic import PrivateAttr
 from wavebench.api import Array, param
 from wavebench.toolkit import arithmetic, bitplanes, simd
 from wavebench.toolkit.arithmetic import Coder
-from wavebench.toolkit.bitplanes import BitPlaneCoder, Field, SortingPass
+from wavebench.toolkit.bitplanes import AHEAD, BitPlaneCoder, Field, SortingPass
 from wavebench.toolkit.canvas import ORIENTATION, Canvas
 from wavebench.toolkit.jit import int64, kernel
 from wavebench.toolkit.zerotree_contexts import COARSE, FINE, PIXEL, PRIORS, SET_A, SET_B, SIGN
@@ -118,6 +118,7 @@ def _sorting_pass(
     pixels = 0
     for i in range(lengths[0]):  # Step 2.1
         at = int64(lip[i])
+        bitplanes.prefetch(field, int64(lip[min(i + AHEAD, lengths[0] - 1)]))
         context = PIXEL + _grade(FINE, activity[at] * unit)
         coder, bit = arithmetic.code(
             coder, data, models, context, int64(abs(values[at]) >= threshold)
@@ -132,6 +133,11 @@ def _sorting_pass(
     while i < end and not arithmetic.exhausted(coder):  # Step 2.2
         entry = int64(lis[np.uint64(i)])
         group, i = entry >> _FLAG_BITS, i + 1
+        coming = int64(lis[np.uint64(min(i + AHEAD, end - 1))]) >> _FLAG_BITS
+        bitplanes.prefetch(field, 4 * coming)
+        simd.prefetch(trees.starts, coming)
+        simd.prefetch(trees.parents, coming)
+        simd.prefetch(maxima[0], coming)
         first, stop = int64(trees.starts[group]), int64(trees.starts[group + 1])
         sibling = 0 if entry & _ELDEST else sibling
         own = _grade(COARSE, _around(field, group) * unit * 0.5)
