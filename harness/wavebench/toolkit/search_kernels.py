@@ -56,6 +56,12 @@ def box_means(planes: Array, out: Array) -> None:
 
 
 @kernel(inline=True)
+def _errors(reference: Array, at: int, values: Array, offsets: Array, tap: int) -> Array:
+    index = np.uint64(tap)
+    return abs(simd.load(reference, at + offsets[index], 32) - values[index])
+
+
+@kernel(inline=True)
 def _row_costs(
     reference: Array, at: int, values: Array, offsets: Array, count: int, limit: int
 ) -> Array:
@@ -63,9 +69,12 @@ def _row_costs(
     costs = simd.splat(np.int32(0), 32)
     for first in range(0, count, 16):
         part = simd.splat(np.int16(0), 32)
-        for tap in range(first, min(first + 16, count)):
-            index = np.uint64(tap)
-            part += abs(simd.load(reference, at + offsets[index], 32) - values[index])
+        if first + 16 <= count:  # The same loop, which the compiler can now unroll.
+            for tap in range(16):
+                part += _errors(reference, at, values, offsets, first + tap)
+        else:
+            for tap in range(first, count):
+                part += _errors(reference, at, values, offsets, tap)
         costs += simd.convert(simd.convert(part, np.uint16), np.int32)
         if not simd.at_most(costs, limit):
             break
@@ -112,6 +121,21 @@ def _block_cost(
                     cost += simd.total(simd.convert(simd.convert(part & keep, np.uint16), np.int32))
                 if cost > limit:
                     return cost
+    return cost
+
+
+@kernel(inline=True)
+def _macroblock_cost(current: Array, reference: Array, at: int, shift: int, limit: int) -> int:
+    """`_block_cost` for the usual case: absolute differences over 16x16 samples."""
+    (bands, tall, pitch), cost = current.shape, 0
+    for band in range(bands):
+        part = simd.splat(np.int16(0), 16)
+        for y in range(16):
+            start = at + (band * tall + y) * pitch
+            part += abs(simd.load(current, start, 16) - simd.load(reference, start + shift, 16))
+        cost += simd.total(simd.convert(simd.convert(part, np.uint16), np.int32))
+        if cost > limit:
+            break
     return cost
 
 
@@ -179,13 +203,16 @@ def search_blocks(
                         alive &= alive - 1
                         rank = _rank(dy, dx)
                         limit = best if rank < best_rank else best - 1
-                        if limit >= 0:
-                            shift = dy * pitch + dx
-                            cost = _block_cost(
-                                current, reference, at, shift, rows, count, squared, limit
-                            )
-                            if cost <= limit:
-                                best, best_rank = cost, rank
+                        shift = dy * pitch + dx
+                        if limit < 0:
+                            continue
+                        if rows == 16 and count == 16 and not squared:
+                            cost = _macroblock_cost(current, reference, at, shift, limit)
+                        else:
+                            size = rows, count, squared
+                            cost = _block_cost(current, reference, at, shift, *size, limit)
+                        if cost <= limit:
+                            best, best_rank = cost, rank
             vectors[row, column, 0] = (best_rank >> 16 & 65535) - 32768
             vectors[row, column, 1] = (best_rank & 65535) - 32768
 
@@ -223,8 +250,8 @@ def search_samples(
                     count += 1
             at, best, best_rank = (search + top) * pitch + search + left, 1 << 30, 0
             likely, _ = _guess(vectors, row, column, first, 0 if column else 1)
-            for turn in range(2 * search + 1):
-                dy = likely if turn == 0 else turn - search - (turn - search <= likely)
+            for turn in range(2 * search + 1):  # Rows near the likely vector come early.
+                dy = (likely + ((turn >> 1) ^ -(turn & 1)) + search) % (2 * search + 1) - search
                 for start in range(-search, search + 1, 32):
                     sums = _row_costs(
                         reference, at + dy * pitch + start, values, offsets, count, best
