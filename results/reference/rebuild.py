@@ -39,9 +39,6 @@ STAND_INS = {
     "boats_720x576": "stills/boats_720x576.pgm",
     "barbara_720x576": "stills/barbara_720x576.pgm",
 }
-MOST_FRAMES = 97
-"""Twelve whole groups of three temporal levels, and a third of the cost of 300 frames."""
-LONG_CLIPS = ("coastguard_cif", "foreman_cif")
 
 
 def paper_suites() -> list[str]:
@@ -55,7 +52,7 @@ def stand_in_options(name: str) -> list[str]:
         Path(part) for part in os.environ.get("WAVEBENCH_DATA", "").split(os.pathsep) if part
     ]
     sequences = load_suite(ROOT / "suites" / f"{name}.yaml").sequences
-    options = ["--frames", str(MOST_FRAMES)] * any(s.name in LONG_CLIPS for s in sequences)
+    options = []
     for sequence in sequences:
         if file := STAND_INS.get(sequence.name):
             found = [folder / file for folder in folders if (folder / file).is_file()]

@@ -21,12 +21,27 @@ _CHROMAS = ("mono", "420", "422", "444", "411")
 
 # The preset dictionary for the recipe's text. It is part of the format: never change it.
 _VOCABULARY = (
-    b'"preset":"delay":"gop":"filter":"threshold":"alpha":"scales":"window":"weights":"lambda'
-    b'"inverter":["interpolation":"bilinear","precision":1,"criterion":"references":1,'
-    b'"rate_control":"first_frame_share":1.0,"loop_filter":false,null,'
-    b'{"scheme":["hybrid",1,{"transform":["dwt",1,{"wavelet":"9/7","levels":3}],'
-    b'"estimator":["block",1,{"block":16,"search":15,}],"predictor":["'
-    b'",1,{}],"entropy_coder":["",1,{"arithmetic":true}]}'
+    b'{"scheme":["x264",1,{"delay":"low","gop":0,"qp":null,"crf":null,"preset":"medium"}]}'
+    b'{"scheme":["3d",1,{"group":16,"filter":"haar"}],"inband","random-access","constant-quality"'
+    b'{"scheme":["layered",1,{"delay":"low","gop":4,"references":4,"bi":true,"intra":true,'
+    b'"cascade":true,"loop_filter":true,"prefilter":true}],'
+    b'"estimator":["quadtree",1,{"block":8,"precision":4,"merge":true,"passes":1,"step":16.0}],'
+    b'"predictor":["smooth",1,{"overlap":8}],'
+    b'"entropy_coder":["context",1,{"trellis":true,"side":true,"memory":true}]}'
+    b'{"scheme":["mctf",1,{"levels":3,"filter":"5/3","estimation":"bidirectional","joint":false}],'
+    b'"interpolation":"bicubic"}],"inverter":["spline",1,{"spacing":1,"smoothing":0.001,"steps":4,'
+    b'"robust":true}],"entropy_coder":["jpeg2000",1,{}]}'
+    b'"estimator":["mesh",1,{"alpha":0.0,"spacing":16,"distance":8,"block":17,"search":15,'
+    b'"wavelet":"9/7","levels":3,"finest":2,"coarsest":3,"survivors":false}],"predictor":["lbs'
+    b'"estimator":["mrme",1,{"wavelet":"9/7","levels":3,"block":16,"penalty":8.0,"search":2,'
+    b'"refine":2,"half":true,"start":"parent"}],"predictor":["subband","odwt","band_phases":'
+    b'"entropy_coder":["block-tree",1,{"block":64}]}'
+    b'"predictor":["rwmh",1,{"wavelet":"9/7","levels":3,"overlap":false,"interpolation":"mpeg4"}],'
+    b'{"scheme":["hybrid",1,{"rate_control":"equal","first_frame_share":1.0,"references":1,'
+    b'"loop_filter":false,"open_loop_psnr":false}],"transform":["dwt",1,{"wavelet":"9/7",'
+    b'"levels":3}],"estimator":["block",1,{"block":16,"search":15,"precision":1,"criterion":"sad",'
+    b'"interpolation":"bilinear"}],"predictor":["copy",1,{"interpolation":"bilinear"}],'
+    b'"entropy_coder":["spiht",1,{"arithmetic":true}]}'
 )
 
 

@@ -15,9 +15,7 @@ from wavebench.api import Array, EncodeJob
 FINEST_STEP = 0.125
 """At this step a picture is exact once it is rounded, so a finer one buys nothing."""
 _COARSEST_STEP = float(1 << 22)
-_ELASTICITY = 1.25
-"""A first guess at the exponent in ``size ~ step ** -elasticity``."""
-_CLOSE = 0.3
+_CLOSE = 0.7
 """A draft whose steps are within this of the next plan's, in natural logs, is the last draft."""
 _MOST_DRAFTS, _MOST_FINALS = 5, 4
 _MOST_STEERING = 0.9
@@ -29,18 +27,19 @@ class Control:
     """Steers one pass. Frames may be coded in any order, each of them once."""
 
     def __init__(
-        self, budget: int, steps: Array, expected: Array | None, elasticity: float
+        self, budget: int, steps: Array, expected: Array | None, elasticities: Array
     ) -> None:
         self.draft = expected is None
         """Whether this pass will be thrown away, so that a loop may leave out its slow tools."""
         self.steps = steps.copy()
         self.sizes = np.zeros(len(steps))
         self._planned = steps
-        self._budget, self._elasticity = budget, elasticity
+        self._budget, self._elasticities = budget, elasticities
         self._expected = np.zeros(len(steps)) if expected is None else expected
         self._frames_left, self._bytes_left = len(steps), budget
         self._expected_left = float(self._expected.sum())
-        # Recent sizes and what was expected of them; they start out in agreement.
+        self._yielding_left = float(self._expected @ elasticities)
+        # Sizes so far and what was expected of them; they start out in agreement.
         self._seen = self._foreseen = 0.1 * self._expected_left + 1
         self._steering = 0.0
 
@@ -68,10 +67,13 @@ class Control:
         if self.draft:
             return
         self._expected_left -= self._expected[index]
-        self._seen += size * math.exp(self._steering * self._elasticity)
-        self._foreseen += self._expected[index]
+        self._yielding_left -= self._expected[index] * self._elasticities[index]
+        if index:  # An intra frame says little about the predicted ones.
+            self._seen += size * math.exp(self._steering * self._elasticities[index])
+            self._foreseen += self._expected[index]
+        elasticity = max(self._yielding_left / max(self._expected_left, 1.0), 0.25)
         need = max(self._expected_left, 1.0) * self._seen / self._foreseen
-        steering = math.log(need / max(self._bytes_left, 1)) / self._elasticity
+        steering = math.log(need / max(self._bytes_left, 1)) / elasticity
         self._steering = min(max(steering, -_MOST_STEERING), _MOST_STEERING)
 
 
@@ -90,11 +92,11 @@ def constant_quality(
     budget, frames = job.budget, len(job.clip)
     shape = scales() if scales else chain_scales(np.full(frames, 0.7))
     steps = _bounded(shape * _first_guess(job) / np.exp(np.log(shape).mean()))
-    control = Control(budget, steps, None, _ELASTICITY)
-    elasticity, drafts, finals = _ELASTICITY, 0, 0
+    control = Control(budget, steps, None, np.ones(frames))
+    give, drafts, finals = 1.0, 0, 0
     before: Control | None = None
     if frames == 1 or budget <= frames:
-        control = Control(budget, steps, np.full(frames, max(budget, 1) / frames), elasticity)
+        control = Control(budget, steps, np.full(frames, max(budget, 1) / frames), np.ones(frames))
     while True:
         run_pass(control)
         drafts, finals = drafts + control.draft, finals + (not control.draft)
@@ -104,14 +106,16 @@ def constant_quality(
         ):
             job.count("passes", drafts + finals)
             return
+        usual = _usual_elasticities(control.sizes, job.clip.format.pixels)
         if before is not None and control.draft:
-            elasticity = _elasticity(before, control, elasticity)
+            give = _give(before, control, usual, give)
+        elasticities = give * usual
         if control.draft:
             shape = scales() if scales else chain_scales(_inherited(control))
-        steps, expected = _plan(control, shape, budget, elasticity)
+        steps, expected = _plan(control, shape, budget, elasticities)
         change = np.average(np.abs(np.log(steps / control.steps)), weights=expected)
         again = control.draft and change > _CLOSE and drafts < _MOST_DRAFTS
-        before, control = control, Control(budget, steps, None if again else expected, elasticity)
+        before, control = control, Control(budget, steps, None if again else expected, elasticities)
         job.restart()
 
 
@@ -149,24 +153,32 @@ def _bounded(steps: Array) -> Array:
     return np.clip(steps, FINEST_STEP, _COARSEST_STEP)
 
 
-def _elasticity(before: Control, after: Control, otherwise: float) -> float:
-    """Measure how size follows step between two drafts, if their steps differ enough to tell."""
-    moved = np.average(np.log(after.steps / before.steps), weights=before.sizes + after.sizes + 1)
-    if abs(moved) < 0.15:
+def _usual_elasticities(sizes: Array, pixels: int) -> Array:
+    """Return each frame's exponent in ``size ~ step ** -elasticity``: the smaller, the higher."""
+    return np.clip(0.9 - 0.22 * np.log(8 * (sizes + 0.5) / pixels), 0.4, 1.9)
+
+
+def _give(before: Control, after: Control, usual: Array, otherwise: float) -> float:
+    """Measure how much more than usual size follows step, if two drafts differ enough to tell."""
+    moves = usual * np.log(after.steps / before.steps)
+    moved = np.average(moves, weights=before.sizes + after.sizes + 1)
+    if abs(moved) < 0.2:
         return otherwise
     grown = math.log((before.sizes.sum() + 1) / (after.sizes.sum() + 1))
-    return float(min(max(grown / moved, 0.25), 2.0))
+    return float(min(max(grown / moved, 0.2), 1.6))
 
 
-def _plan(last: Control, shape: Array, budget: int, elasticity: float) -> tuple[Array, Array]:
+def _plan(last: Control, shape: Array, budget: int, elasticities: Array) -> tuple[Array, Array]:
     """Return steps in the proportions of ``shape`` that should fit, and the sizes they give."""
-    sizes = last.sizes + 0.5
+    sizes, level = last.sizes + 0.5, float(np.exp(np.log(last.steps / shape).mean()))
     if not last.draft:
         # The frame that filled the budget says nothing of what its step would have cost.
         sizes = np.minimum(sizes, np.sort(sizes)[-2]) if sizes.argmax() else sizes
-    at_shape = sizes * (last.steps / shape) ** elasticity
-    level = (at_shape.sum() / max(budget, 1)) ** (1 / elasticity)
-    return _bounded(shape * level), at_shape * max(budget, 1) / at_shape.sum()
+    for _ in range(8):  # Newton's method, on logarithms.
+        expected = sizes * (last.steps / (shape * level)) ** elasticities
+        excess = expected.sum() / max(budget, 1)
+        level *= excess ** (1 / np.average(elasticities, weights=expected))
+    return _bounded(shape * level), expected / excess
 
 
 def _landed(control: Control, budget: int) -> bool:

@@ -8,13 +8,14 @@ import numpy as np
 from wavebench.api import Array, EncodeJob, Packet, Picture, Pyramid, to_frame, untimed
 from wavebench.toolkit import loop_filter
 from wavebench.toolkit.rate_control import Control
-from wavebench_plugins.tuned import syntax
+from wavebench_plugins.tuned import prefilter, syntax
 from wavebench_plugins.tuned.estimator import block_means
 from wavebench_plugins.tuned.field import CELL, MOST_REFERENCES, NONE, Field
 from wavebench_plugins.tuned.loop import INTER, INTRA, Loop
 from wavebench_plugins.tuned.structure import Inheritance, Slot
 
-POWER = 1.0
+POWER = 0.7
+LAYERS = 0
 _RETRIES = (1, 4, 32)
 """If motion does not fit, it is searched again as if for a step this many times as coarse."""
 
@@ -39,6 +40,7 @@ class Pass:
     loop: Loop
     inheritance: Inheritance
     filtered: bool
+    prefiltered: bool
 
     def run(self, slots: Iterable[Slot]) -> None:
         """Write the packets."""
@@ -47,8 +49,11 @@ class Pass:
 
     def _code(self, slot: Slot) -> Packet:
         job, loop, out, control = self.job, self.loop, self.job.out, self.control
-        current = Picture.of(job.clip.frame(slot.frame), loop.format)
         allowance, step = control.allowance(slot.frame, out.spent), control.nominal_step(slot.frame)
+        if self.prefiltered and slot.layer <= LAYERS and not control.draft:
+            current = prefilter.filtered(job.clip, slot.frame, loop, step)
+        else:
+            current = Picture.of(job.clip.frame(slot.frame), loop.format)
         plan = self._plan(slot, current, step, allowance)
         if plan.field is not None and plan.models is not None:
             loop.moved(slot, plan.field, plan.models)
@@ -62,6 +67,9 @@ class Pass:
         picture = loop.reconstruct(plan.prediction, decoded)
         if control.draft:
             self.inheritance.shares[slot.frame] = _inherited(current, plan, picture)
+            self.inheritance.errors[slot.frame] = np.square(
+                current.luma.samples - picture.luma.samples
+            ).mean()
         elif self.filtered:
             guess = None if plan.field is None else plan.prediction
             taps = loop_filter.fit(current, picture, step, guess)

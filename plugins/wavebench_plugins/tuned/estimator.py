@@ -12,13 +12,11 @@ from wavebench_plugins.tuned import matching, prediction, syntax
 from wavebench_plugins.tuned.field import CELL, MERGES, MOST_REFERENCES, Field
 from wavebench_plugins.tuned.search import Rules, search_pass
 
-BIT_WEIGHT = 0.11
+BIT_WEIGHT = 0.12
 """The squared error that a bit of motion is worth, in squared steps."""
-KNEE = 0.45
-FIRST_WEIGHT = 1.0
+KNEE = 0.3
 PATIENCE = 16.0
 HOPE = 1.15
-SMALLEST = 0
 _SHRINK = 4
 _FARTHEST = 96
 
@@ -73,15 +71,13 @@ class QuadtreeEstimator(Estimator):
             scene = matching.Scene(
                 (*stacks, matching.flats()), frame.copy(), *luma.shape, rise, knee
             )
-            smallest = self.block // CELL if self.block > CELL else SMALLEST if number else 2
-            if not self.passes and not quick:
-                smallest = self.block // CELL
+            last = not quick and number == self.passes
             rules = Rules(
-                weight * (1.0 if number else FIRST_WEIGHT),
+                weight,
                 syntax.flag_bits(models),
                 seeds,
                 means,
-                smallest,
+                max(self.block // CELL, 1 if number or last else 2),
                 max(2 if number else 8, 4 // self.precision),
                 4 // self.precision,
                 PATIENCE,

@@ -52,6 +52,7 @@ class Area(NamedTuple):
     left: int
     rows: int
     cols: int
+    wide: int
     down: Array
     across: Array
 
@@ -133,14 +134,27 @@ def area_of(scene: Scene, y: int, x: int, size: int, scratch: Array, weights: Ar
     reach = len(scene.rise) // 2
     y0, y1, x0, x1 = y * CELL, (y + size) * CELL, x * CELL, (x + size) * CELL
     rows = min(y1 + reach, scene.height) - (y0 - reach) + 3 & -4
-    cols = min(x1 + reach, scene.width) - (x0 - reach) + 15 & -16
+    wide = min(x1 + reach, scene.width) - (x0 - reach)
+    cols = wide + 15 & -16
     prediction.window(scene.rise, y0, y1, scene.height, rows, scratch)
     for i in range(rows):
         weights[0, i] = scratch[i] * F(32767)
     prediction.window(scene.rise, x0, x1, scene.width, cols, scratch)
     for i in range(cols):
         weights[1, i] = scratch[i] * F(32767)
-    return Area(y0 - reach, x0 - reach, rows, cols, weights[0], weights[1])
+    return Area(y0 - reach, x0 - reach, rows, cols, wide, weights[0], weights[1])
+
+
+@kernel(inline=True)
+def core_of(scene: Scene, area: Area, trim: int) -> tuple[Area, int]:
+    """Return an area without the faint rim of its window, and where that starts in a target.
+
+    A window has no rim at the picture's edge, and losing one at the sides must save a vector.
+    """
+    rows = area.rows - trim - trim * (area.top + area.rows < scene.height)
+    side = trim * (area.wide - 2 * trim == area.cols - 16 and area.left + area.wide < scene.width)
+    cols, weights = area.cols - 16 * (side > 0), (area.down[trim:], area.across[side:])
+    return Area(area.top + trim, area.left + side, rows, cols, cols, *weights), trim * SPAN + side
 
 
 @kernel(inline=True)

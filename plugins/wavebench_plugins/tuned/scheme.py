@@ -45,6 +45,7 @@ class Layered(Scheme):
     intra: bool = param(True, "Let a block be flat, and a frame after a cut stand alone.")
     cascade: bool = param(True, "Quantise a frame more finely the more others inherit from it.")
     loop_filter: bool = param(True, "Fit a filter to each frame, and send it.")
+    prefilter: bool = param(True, "With random access, denoise key frames along the motion.")
 
     def refusal(self, recipe: Recipe) -> str | None:
         if not isinstance(recipe.estimator, QuadtreeEstimator):
@@ -74,7 +75,14 @@ class Layered(Scheme):
 
         def run_pass(control: Control) -> None:
             loop = self._loop(job.recipe, job.clip.format)
-            Pass(job, control, loop, inheritance, self.loop_filter).run(self._slots(frames))
+            Pass(
+                job,
+                control,
+                loop,
+                inheritance,
+                self.loop_filter,
+                self.prefilter and self.delay != "low",
+            ).run(self._slots(frames))
 
         constant_quality(
             job, run_pass, inheritance.scales if self.cascade else lambda: np.ones(frames)

@@ -186,7 +186,10 @@ def _best_mode(
     alone, alone_cost = best, BARRED
     for r in range(len(field.distances)):
         start, start_cost = fields.mode_at(singles, r), BARRED
-        for i in range(4):
+        if size == 1 and r != lead[0] and r != lead[3]:
+            continue
+        before = last = _single(NONE, 0, 0, 1)
+        for i in range(3 if size == 1 else 4):
             dy, dx = block.medians[r, 0], block.medians[r, 1]
             if i == 1:
                 dy, dx = singles[6 * r + 1], singles[6 * r + 2]
@@ -198,7 +201,9 @@ def _best_mode(
                 seed = rules.seeds[r, middle[0] >> 2, middle[1] >> 2]
                 dy, dx = seed[0], seed[1]
             mode = _single(r, dy, dx, finest)
-            start, start_cost = _better(scene, field, rules, block, mode, start, start_cost)
+            if mode != last and mode != before:
+                start, start_cost = _better(scene, field, rules, block, mode, start, start_cost)
+                before, last = last, mode
         if start_cost < rules.hope * min(cost, pair_cost) or (r < 2 and rules.stride > 4):
             moves = rules.stride, int64(1), int64(0)
             start, start_cost = _descend(scene, field, rules, block, start, start_cost, moves)
@@ -210,6 +215,8 @@ def _best_mode(
 
     if field.hypotheses > 1 and alone_cost < BARRED:
         for r in range(len(field.distances)):
+            if size == 1 and r != lead[0] and r != lead[3]:
+                continue
             other = fields.mode_at(singles, r)
             if r == alone[0]:
                 other = _single(r, block.medians[r, 0], block.medians[r, 1], finest)
@@ -221,7 +228,7 @@ def _best_mode(
         if pair_cost < rules.hope * cost:
             along = -1 if field.distances[pair[0]] * field.distances[pair[3]] < 0 else 1
             for first, second in ((1, along), (0, 1), (1, 0)):
-                moves = max(2, finest), first + 0, second + 0
+                moves = max(rules.stride // 4, finest), first + 0, second + 0
                 pair, pair_cost = _descend(scene, field, rules, block, pair, pair_cost, moves)
     if pair_cost < cost:
         best, cost = pair, pair_cost
@@ -257,10 +264,12 @@ def _lift(
 
 def search_pass(scene: Scene, field: Field, rules: Rules) -> None:
     """Improve ``field``. ``scene.error`` must come holding the frame itself."""
+    targets = np.zeros((DEPTHS, SPAN + 1, SPAN), np.int16)
     samples = (
         np.zeros(SPAN, np.float32),
         np.zeros((DEPTHS + 1, 2, SPAN), np.int16),
-        np.zeros((DEPTHS, SPAN + 1, SPAN), np.int16),
+        targets,
+        targets.reshape(DEPTHS, -1),
     )
     modes = (
         np.zeros((DEPTHS, 6 * fields.MERGES), np.int64),
@@ -277,7 +286,7 @@ def _walk(
     scene: Scene,
     field: Field,
     rules: Rules,
-    samples: tuple[Array, Array, Array],
+    samples: tuple[Array, Array, Array, Array],
     modes: tuple[Array, Array, Array, Array],
     sizes: Array,
     stack: Array,
@@ -289,7 +298,7 @@ def _walk(
     quarter to visit; ``totals`` holds its cost if whole, and the bits spent within it.
     """
     cells, (rows, cols), zero = field.cells, field.order.shape, int64(0)
-    (scratch, weights, targets), (merges, medians, singles, chosen) = samples, modes
+    (scratch, weights, targets, flat_targets), (merges, medians, singles, chosen) = samples, modes
     costs, spent, spare = totals[0], totals[1], weights[DEPTHS]
     for y in range(0, rows, ROOT):
         for x in range(0, cols, ROOT):
@@ -311,27 +320,32 @@ def _walk(
                     stack[depth, 0], stack[depth, 1], stack[depth, 3] = row, col, NONE
                 continue
             area = matching.area_of(scene, y, x, size, scratch, weights[depth])
-            at, target = matching.error_place(scene, area), targets[depth]
+            at, rectangle = matching.error_place(scene, area), targets[depth]
+            target = flat_targets[depth]
             if quarter == NONE:
                 stack[depth, 2] = fields.merge_candidates(field, y, x, size, merges[depth])
             block = _Block(y, x, size, area, target, merges[depth], stack[depth, 2], medians[depth])
             flag = rules.flag_bits[syntax.split_context(sizes, y, x, size)]
             if quarter == NONE:
-                matching.copy(area, scene.error, at, target, zero)
-                _lift(scene, cells, (y, x, size), zero + 1, target, zero, scratch, spare)
+                matching.copy(area, scene.error, at, rectangle, zero)
+                _lift(scene, cells, (y, x, size), zero + 1, rectangle, zero, scratch, spare)
                 for r in range(len(field.distances)):
                     dy, dx = fields.median_vector(field, y, x, size, r)
                     medians[depth, r, 0], medians[depth, r, 1] = dy, dx
                     mode = fields.mode_at(singles[depth - 1], r) if depth else _single(r, 0, 0, 1)
                     fields.put(singles[depth], r, mode)
                 parent = fields.mode_at(chosen, depth - 1) if depth else fields.cell(cells, y, x)
-                best, cost = _best_mode(scene, field, rules, block, parent, singles[depth])
+                core, skip = matching.core_of(scene, area, 4 * (len(scene.rise) > 8))
+                inner = _Block(
+                    y, x, size, core, target[skip:], merges[depth], stack[depth, 2], medians[depth]
+                )
+                best, cost = _best_mode(scene, field, rules, inner, parent, singles[depth])
+                if skip:
+                    cost = _better(scene, field, rules, block, best, best, BARRED)[1]
                 fields.put(chosen, depth, best)
                 costs[depth], spent[depth] = cost, flag[1]
                 worth = cost > 2 * rules.patience * rules.weight
-                if size == 2 and rules.smallest == 0:
-                    worth = worth and fields.block_size(cells, y, x, size + size) <= size
-                if size > max(rules.smallest, 1) and worth:
+                if size > rules.smallest and worth:
                     stack[depth, 3] = 0
                     continue
             best, cost = fields.mode_at(chosen, depth), costs[depth]
@@ -345,7 +359,7 @@ def _walk(
             whole = flag[0] * (size > 1)
             if cost + rules.weight * whole <= split:
                 spent[depth] = whole + _bits(field, rules, block, best)
-                matching.copy(area, target, zero, scene.error, at)
+                matching.copy(area, rectangle, zero, scene.error, at)
                 matching.apply(scene, area, best, zero - 1, scene.error, at)
                 fields.fill(cells, y, x, size, best)
                 syntax.note_size(sizes, y, x, size)

@@ -9,10 +9,11 @@ from wavebench.api import Array
 from wavebench_plugins.tuned.field import MOST_REFERENCES
 
 STRENGTH = 0.4
-FIRST = 0.4
+FIRST = 0.5
+GREED = 0.4
 DAMPING = 0.95
-CASCADE = (1.0, 1.35, 1.5, 1.6)
-RA_CASCADE = 1.0
+C1, C2 = 1.35, 1.5
+RA_CASCADE = 1.05
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class Inheritance:
         self._order, self._layers = np.zeros((2, frames), np.int64)
         self._references = np.zeros((frames, MOST_REFERENCES), np.int64)
         self._low_delay = low_delay
+        self.errors = np.ones(frames)
         self.shares = np.zeros((frames, MOST_REFERENCES))
         """For each frame and each of its references."""
         for turn, slot in enumerate(slots):
@@ -84,13 +86,14 @@ class Inheritance:
 
     def scales(self) -> Array:
         """Return each frame's relative step: finer, the more frames its errors would spread to."""
-        importance = np.ones(len(self._order))
+        errors = np.log(self.errors + 0.05)
+        importance = np.exp(-GREED * np.clip(errors - errors.mean(), -1, 1))
         for frame in self._order[::-1]:
             for reference, share in zip(self._references[frame], self.shares[frame], strict=True):
                 importance[reference] += DAMPING * share * importance[frame]
         scales = importance**-STRENGTH
         if self._low_delay:
-            scales *= np.take(CASCADE, self._layers, mode="clip")
+            scales *= np.take((1.0, C1, C2, C2 * 1.07), self._layers, mode="clip")
         else:
             scales *= RA_CASCADE**self._layers
         scales[0] *= importance[0] ** (STRENGTH - FIRST)

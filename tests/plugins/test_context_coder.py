@@ -1,0 +1,84 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import ndimage
+
+from support import psnr, texture
+from wavebench.toolkit import dwt
+from wavebench_plugins.context_coder import ContextCoder, model, trellis
+from wavebench_plugins.spiht import Spiht
+
+shapes = st.tuples(st.integers(1, 40), st.integers(1, 40))
+
+
+@given(shapes, st.integers(0, 4), st.booleans(), st.booleans(), st.booleans())
+def test_a_decoder_follows_the_encoder_from_frame_to_frame(shape, levels, trellis, side, memory):
+    coder = ContextCoder(trellis=trellis, side=side, memory=memory)
+    writer, reader = coder.open(), coder.open()
+    for frame, (budget, step) in enumerate([(200, None), (1, None), (500, 9.0), (40, 0.5)]):
+        pyramids = [dwt(texture(shape, frame + plane) - 128, levels=levels) for plane in (0, 1)]
+        guide = (lambda known=pyramids[::-1]: known) if frame else None
+        data, expected = writer.encode(pyramids, budget, step, guide)
+        assert len(data) <= budget
+        decoded = reader.decode(data, [pyramid.layout for pyramid in pyramids], guide)
+        for a, b in zip(decoded, expected, strict=True):
+            np.testing.assert_array_equal(a.flat(), b.flat())
+
+
+def test_it_beats_spiht_and_the_trellis_adds_to_that():
+    pyramid = dwt(texture((128, 128), blur=0.8) - 128)
+    spiht, scalar, coded = (
+        psnr(pyramid.flat(), coder.code([pyramid], 5000)[1][0].flat())
+        for coder in (Spiht(), ContextCoder(trellis=False), ContextCoder())
+    )
+    assert spiht < scalar < coded - 0.3
+
+
+def test_the_network_matches_its_twin():
+    rng, (first, second, signs) = np.random.default_rng(0), model.weights()
+    rows, bias = rng.random((model.ROWS, 24), "f"), rng.random(model.HIDDEN, "f")
+    logits, hidden = np.zeros((model.OUTPUTS + 1, 24), "f"), np.zeros(8 * model.HIDDEN, "f")
+    model.mix(rows, 24, first[1].ravel(), bias, second.ravel(), signs[3], hidden, logits)
+    features = rows[: model.FEATURES].T
+    expected = (
+        np.maximum(features @ first[1, : model.FEATURES] + bias, 0) @ second[:-1] + second[-1]
+    )
+    np.testing.assert_allclose(logits[:-1], expected.T, atol=1e-3)
+    leaning = signs[3, : model.SIGNS] @ rows[model.FEATURES :]
+    np.testing.assert_allclose(logits[-1], leaning, atol=1e-4)
+
+
+@given(shapes)
+def test_spread_and_blur_match_their_twins(shape):
+    pyramid = dwt(texture(shape) - 128, levels=2)
+    table, size = model.geometry(pyramid.layout)
+    plane, blurred = np.zeros((2, size), np.float32)
+    model.spread(pyramid.flat(), 0.25, table, plane)
+    for band, place in zip(pyramid.bands, table, strict=True):
+        y, x = np.indices(band.shape)
+        at, squashed = place[model.AT] + y * place[model.PITCH] + x, 2 * band / (16 + abs(band))
+        model.blur(plane, place, blurred)
+        np.testing.assert_allclose(plane[at], squashed, atol=1e-5)
+        expected = 2 * ndimage.uniform_filter(abs(squashed), 5, mode="constant")
+        np.testing.assert_allclose(blurred[at], expected, atol=1e-4)
+
+
+def levels_of(indices):
+    state = 0
+    for index in indices:
+        yield np.sign(index) * (2 * abs(index) - (state >> 1 & 1))
+        state = trellis.next_state.py_func(state, abs(index))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_with_free_bits_the_trellis_finds_the_least_error_of_all_paths(seed):
+    values = np.random.default_rng(seed).uniform(3, 12, 6).astype("f") * (-1) ** np.arange(6)
+    zeros, indices = np.zeros((model.OUTPUTS + 1, 8), "f"), np.zeros(6, np.int64)
+    costs, paths = np.array([0, 1], "f"), np.zeros((8, 16), "f")
+    trellis.quantise(values.astype("f"), 1.0, zeros, zeros[0], 0.0, costs, True, paths, indices)
+    near = [int(np.sign(v)) * (int(abs(v) / 2) + np.arange(-1, 3)) for v in values]
+    least = min(np.square(values - [*levels_of(path)]).sum() for path in itertools.product(*near))
+    assert np.square(values - [*levels_of(indices)]).sum() == pytest.approx(least, rel=1e-4)
