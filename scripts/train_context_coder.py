@@ -1,6 +1,6 @@
 """Fit the network and the sign filters of the `context` entropy coder, and rewrite its weights.
 
-    python scripts/train_context_coder.py football60_sif foreman17_cif
+    python scripts/train_context_coder.py football60_sif foreman17_cif foreman300_cif
 
 Each clip is coded with the present weights, upright and transposed, at several rates. The network
 then learns to predict the indices that were chosen. Indices depend on the weights in turn, so a
@@ -19,7 +19,7 @@ from wavebench import codec
 from wavebench.video import Format, MemoryClip, SequenceSpec, open_sequence
 from wavebench_plugins.context_coder import model, texture
 
-FRAMES, STEPS, BATCH = 9, 9000, 512
+FRAMES, STEPS, BATCH = 9, 30000, 512
 RUNS = (  # Method, bits per pixel, frames, trellis.
     ("tuned-low-delay", 0.5, FRAMES, True),
     ("tuned-random-access", 0.15, FRAMES, True),

@@ -42,10 +42,8 @@ def test_the_network_matches_its_twin():
     rows, bias = rng.random((model.ROWS, 24), "f"), rng.random(model.HIDDEN, "f")
     logits, hidden = np.zeros((model.OUTPUTS + 1, 24), "f"), np.zeros(8 * model.HIDDEN, "f")
     model.mix(rows, 24, first[1].ravel(), bias, second.ravel(), signs[3], hidden, logits)
-    features = rows[: model.FEATURES].T
-    expected = (
-        np.maximum(features @ first[1, : model.FEATURES] + bias, 0) @ second[:-1] + second[-1]
-    )
+    layer = rows[: model.FEATURES].T @ first[1, : model.FEATURES] + bias
+    expected = np.maximum(layer, 0) @ second[:-1] + second[-1]
     np.testing.assert_allclose(logits[:-1], expected.T, atol=1e-3)
     leaning = signs[3, : model.SIGNS] @ rows[model.FEATURES :]
     np.testing.assert_allclose(logits[-1], leaning, atol=1e-4)

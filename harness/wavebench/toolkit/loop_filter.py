@@ -24,9 +24,10 @@ from wavebench.toolkit.arithmetic import Coder
 from wavebench.toolkit.jit import kernel
 from wavebench.toolkit.loop_filter_kernels import MARGIN, TERMS, F
 
-THRESHOLD = 4.0
+THRESHOLD = 3.5
 """DCT coefficients count as faint up to this many times the noise."""
 PRICE = 0.11
+"""The squared error that a bit is worth, in squared steps."""
 _LEVELS, _USUAL_LEVEL = 64, 16
 _PRECISIONS = range(3, 7)
 _LARGEST = 1024

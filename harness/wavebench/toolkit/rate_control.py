@@ -18,7 +18,7 @@ _COARSEST_STEP = float(1 << 22)
 _CLOSE = 0.7
 """A draft whose steps are within this of the next plan's, in natural logs, is the last draft."""
 _MOST_DRAFTS, _MOST_FINALS = 5, 4
-_MOST_STEERING = 0.9
+_MOST_STEERING, _STRAIN = 0.9, 0.35
 _RESERVE = 8
 """Bytes kept back for each frame that is still to come, enough for an empty packet."""
 
@@ -35,13 +35,16 @@ class Control:
         self.sizes = np.zeros(len(steps))
         self._planned = steps
         self._budget, self._elasticities = budget, elasticities
-        self._expected = np.zeros(len(steps)) if expected is None else expected
+        self.expected = np.zeros(len(steps)) if expected is None else expected
         self._frames_left, self._bytes_left = len(steps), budget
-        self._expected_left = float(self._expected.sum())
-        self._yielding_left = float(self._expected @ elasticities)
+        self._expected_left = float(self.expected.sum())
+        self._yielding_left = float(self.expected @ elasticities)
         # Sizes so far and what was expected of them; they start out in agreement.
         self._seen = self._foreseen = 0.1 * self._expected_left + 1
         self._steering = 0.0
+        self.strained = 0
+        """How many frames were steered far from their plan."""
+        self.last = 0
 
     def nominal_step(self, index: int) -> float:
         """Return the quantiser step for a frame, even if it is the one that fills the budget."""
@@ -62,15 +65,16 @@ class Control:
     def coded(self, index: int, size: int) -> None:
         """Note the counted bytes of a frame's packet."""
         self.steps[index], self.sizes[index] = self.nominal_step(index), size
+        self.strained, self.last = self.strained + (abs(self._steering) > _STRAIN), index
         self._frames_left -= 1
         self._bytes_left -= size
         if self.draft:
             return
-        self._expected_left -= self._expected[index]
-        self._yielding_left -= self._expected[index] * self._elasticities[index]
+        self._expected_left -= self.expected[index]
+        self._yielding_left -= self.expected[index] * self._elasticities[index]
         if index:  # An intra frame says little about the predicted ones.
             self._seen += size * math.exp(self._steering * self._elasticities[index])
-            self._foreseen += self._expected[index]
+            self._foreseen += self.expected[index]
         elasticity = max(self._yielding_left / max(self._expected_left, 1.0), 0.25)
         need = max(self._expected_left, 1.0) * self._seen / self._foreseen
         steering = math.log(need / max(self._bytes_left, 1)) / elasticity
@@ -102,7 +106,7 @@ def constant_quality(
         drafts, finals = drafts + control.draft, finals + (not control.draft)
         finest = bool(control.steps.max() <= FINEST_STEP)
         if not control.draft and (
-            drafts == 0 or finest or finals == _MOST_FINALS or _landed(control, budget)
+            drafts == 0 or finest or finals == _MOST_FINALS or _landed(control, budget, finals)
         ):
             job.count("passes", drafts + finals)
             return
@@ -173,7 +177,7 @@ def _plan(last: Control, shape: Array, budget: int, elasticities: Array) -> tupl
     sizes, level = last.sizes + 0.5, float(np.exp(np.log(last.steps / shape).mean()))
     if not last.draft:
         # The frame that filled the budget says nothing of what its step would have cost.
-        sizes = np.minimum(sizes, np.sort(sizes)[-2]) if sizes.argmax() else sizes
+        sizes[last.last] = min(sizes[last.last], 2 * last.expected[last.last] + 0.5)
     for _ in range(8):  # Newton's method, on logarithms.
         expected = sizes * (last.steps / (shape * level)) ** elasticities
         excess = expected.sum() / max(budget, 1)
@@ -181,8 +185,9 @@ def _plan(last: Control, shape: Array, budget: int, elasticities: Array) -> tupl
     return _bounded(shape * level), expected / excess
 
 
-def _landed(control: Control, budget: int) -> bool:
+def _landed(control: Control, budget: int, finals: int) -> bool:
     """Whether a final pass used the budget, without starving or flooding its last frames."""
-    planned = control._expected
-    misplaced = np.abs(control.sizes - planned).max() if len(planned) > 2 else 0.0
-    return bool(control.sizes.sum() >= 0.99 * budget and misplaced <= 0.2 * budget + 64)
+    sizes, planned = control.sizes, control.expected
+    misplaced = np.abs(sizes - planned).max() if len(planned) > 2 else 0.0
+    steady = finals > 1 or control.strained <= 2 + len(sizes) // 5
+    return bool(steady and sizes.sum() >= 0.99 * budget and misplaced <= 0.2 * budget + 64)

@@ -16,12 +16,12 @@ from wavebench_plugins.context_coder.model import F
 
 _UNIT_BITS, _PER_OCTAVE, _SMALLEST_UNIT = 9, 16, 1 / 16
 _UNITS = _SMALLEST_UNIT * scan.powers_of_two(1 << _UNIT_BITS, _PER_OCTAVE)
-UNIT = 0.6
-UNIT_PER_STEP = {True: 1, False: 0.45 / 0.58}
+UNIT_PER_STEP = {True: 0.61, False: 0.46}
 """The unit, with and without the trellis, that matches a dead-zone quantiser's step."""
 BIT_WEIGHT = 0.11
 """The squared error that a bit is worth, in squared steps."""
-SURCHARGE = 1.05
+SURCHARGE = 1.03
+"""See `trellis.quantise`."""
 _MOST_TRIES = 14
 _NOTHING = np.zeros(0, F)
 
@@ -110,7 +110,7 @@ class ContextTexture(TextureCoder):
 
     def unit_number(self, step: float) -> int:
         """Return the number of the unit that suits ``step``."""
-        octaves = math.log2(step * UNIT * UNIT_PER_STEP[self._tools.trellis] / _SMALLEST_UNIT)
+        octaves = math.log2(step * UNIT_PER_STEP[self._tools.trellis] / _SMALLEST_UNIT)
         return min(max(round(_PER_OCTAVE * octaves), 0), len(_UNITS) - 1)
 
     def run(

@@ -31,12 +31,12 @@ def wavebench_methods() -> list[Method]:
     return [
         Method(
             "tuned-low-delay",
-            "Every tool that pays, predicting from earlier frames only.",
+            "Every tool that pays, predicting from earlier frames only",
             {"scheme": "layered", "transform": {"name": "dwt", "levels": 5}},
         ),
         Method(
             "tuned-random-access",
-            "Every tool that pays, with hierarchical B frames.",
+            "Every tool that pays, with hierarchical B frames",
             {"base": "tuned-low-delay", "scheme": {"delay": "random-access", "gop": 16}},
         ),
     ]

@@ -14,8 +14,6 @@ from wavebench_plugins.tuned.field import CELL, MOST_REFERENCES, NONE, Field
 from wavebench_plugins.tuned.loop import INTER, INTRA, Loop
 from wavebench_plugins.tuned.structure import Inheritance, Slot
 
-POWER = 0.7
-LAYERS = 0
 _RETRIES = (1, 4, 32)
 """If motion does not fit, it is searched again as if for a step this many times as coarse."""
 
@@ -50,7 +48,7 @@ class Pass:
     def _code(self, slot: Slot) -> Packet:
         job, loop, out, control = self.job, self.loop, self.job.out, self.control
         allowance, step = control.allowance(slot.frame, out.spent), control.nominal_step(slot.frame)
-        if self.prefiltered and slot.layer <= LAYERS and not control.draft:
+        if self.prefiltered and slot.layer == 0 and not control.draft:
             current = prefilter.filtered(job.clip, slot.frame, loop, step)
         else:
             current = Picture.of(job.clip.frame(slot.frame), loop.format)
@@ -67,9 +65,8 @@ class Pass:
         picture = loop.reconstruct(plan.prediction, decoded)
         if control.draft:
             self.inheritance.shares[slot.frame] = _inherited(current, plan, picture)
-            self.inheritance.errors[slot.frame] = np.square(
-                current.luma.samples - picture.luma.samples
-            ).mean()
+            error = np.square(current.luma.samples - picture.luma.samples).mean()
+            self.inheritance.errors[slot.frame] = error / 4 ** (loop.format.bit_depth - 8)
         elif self.filtered:
             guess = None if plan.field is None else plan.prediction
             taps = loop_filter.fit(current, picture, step, guess)
@@ -151,7 +148,7 @@ def _inherited(current: Picture, plan: _Plan, decoded: Picture) -> Array:
         block_means(np.square(current.luma.samples - samples), (CELL, CELL)) + 1e-3
         for samples in (plan.prediction[0], decoded.luma.samples)
     )
-    left = np.minimum(after / before, 1).ravel() ** POWER / before.size
+    left = np.minimum(after / before, 1).ravel() ** 0.8 / before.size
     first, second = plan.field.cells[..., 0].ravel(), plan.field.cells[..., 3].ravel()
     both = np.concatenate([first, np.where(second == NONE, first, second)])
     return np.bincount(both + 1, np.tile(left / 2, 2), MOST_REFERENCES + 1)[1:]

@@ -12,11 +12,10 @@ from wavebench_plugins.tuned import matching, prediction, syntax
 from wavebench_plugins.tuned.field import CELL, MERGES, MOST_REFERENCES, Field
 from wavebench_plugins.tuned.search import Rules, search_pass
 
-BIT_WEIGHT = 0.12
+_BIT_WEIGHT = 0.12
 """The squared error that a bit of motion is worth, in squared steps."""
-KNEE = 0.3
-PATIENCE = 16.0
-HOPE = 1.15
+_KNEE = 0.3
+"""The size of error, in steps, from which the residual will take care of it."""
 _SHRINK = 4
 _FARTHEST = 96
 
@@ -64,8 +63,8 @@ class QuadtreeEstimator(Estimator):
         means = _cell_levels(current.planes if intra else (), field.order.shape)
         border = (matching.BORDER, matching.SPAN)
         frame = np.pad((matching.eight_bits(luma) * matching.SCALE).astype(np.int16), (border,) * 2)
-        knee = int(min(16 * KNEE * step + 1, 4096))
-        weight = matching.COST_SCALE * (BIT_WEIGHT * step * step + 0.1)
+        knee = int(min(16 * _KNEE * step + 1, 4096))
+        weight = matching.COST_SCALE * (_BIT_WEIGHT * step * step + 0.1)
         for number in range(1 + self.passes * (not quick)):
             rise = prediction.ramp(overlap if number else 0)
             scene = matching.Scene(
@@ -80,8 +79,6 @@ class QuadtreeEstimator(Estimator):
                 max(self.block // CELL, 1 if number or last else 2),
                 max(2 if number else 8, 4 // self.precision),
                 4 // self.precision,
-                PATIENCE,
-                HOPE,
             )
             search_pass(scene, field, rules)
 

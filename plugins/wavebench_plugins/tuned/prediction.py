@@ -19,15 +19,15 @@ from wavebench_plugins.tuned.field import CELL, MOST_REFERENCES, NONE, ROOT
 F = np.float32
 _WIDEST = 64
 """The most pixels in the side of a block that is fetched at once."""
-RADIUS = 4.6
-BEND = 1.0
+_RADIUS = 4.6
+"""Where the window of the interpolation filter reaches zero, in samples."""
 
 
 @cache
 def sinc_taps() -> Array:
     """Return 8 taps for each phase: a sinc under a polynomial window, so no sine is needed."""
     distance = np.arange(-3, 5) - np.arange(1, PHASES)[:, None] / PHASES
-    window = 1 - distance * distance / (RADIUS * RADIUS)
+    window = 1 - distance * distance / (_RADIUS * _RADIUS)
     taps = np.array([-1, 1] * 4) / distance * window * window
     taps /= np.cumsum(taps, 1)[:, -1:]
     return np.vstack([np.eye(8)[3], taps]).astype(F)
@@ -37,7 +37,7 @@ def sinc_taps() -> Array:
 def ramp(reach: int) -> Array:
     """Return the smooth step that spans ``reach`` samples on either side of an edge."""
     t = (np.arange(2 * reach) + 0.5) / max(2 * reach, 1)
-    return (t + BEND * (t * t * (3 - 2 * t) - t)).astype(F)
+    return (t * t * (3 - 2 * t)).astype(F)
 
 
 @kernel

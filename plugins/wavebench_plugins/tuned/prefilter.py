@@ -11,13 +11,11 @@ from wavebench.api import Clip, Picture, untimed
 from wavebench_plugins.tuned import syntax
 from wavebench_plugins.tuned.loop import Loop
 
-REACH = 2
-WEIGHT = 0.35
+_REACH = 2
+_WEIGHT = 0.35
 """What a neighbour that matches perfectly counts for, beside the frame's own 1."""
-TOLERANCE = 0.45
+_TOLERANCE = 0.45
 """The local error, in steps, at which it counts half of that."""
-FINE = 1.0
-QUICK = True
 _WINDOW = 7
 
 
@@ -29,7 +27,7 @@ def filtered(clip: Clip, frame: int, loop: Loop, step: float) -> Picture:
     current = Picture.of(clip.frame(frame), clip.format)
     changes = [np.zeros(plane.shape, np.float32) for plane in current.planes]
     totals = [np.ones(plane.shape, np.float32) for plane in current.planes]
-    for other in range(max(frame - REACH, 0), min(frame + REACH + 1, len(clip))):
+    for other in range(max(frame - _REACH, 0), min(frame + _REACH + 1, len(clip))):
         if other == frame:
             continue
         neighbour = Picture.of(clip.frame(other), clip.format)
@@ -39,14 +37,14 @@ def filtered(clip: Clip, frame: int, loop: Loop, step: float) -> Picture:
             current,
             [neighbour.luma],
             syntax.new_models(),
-            step * FINE,
+            step,
             overlap=loop.predictor.overlap,
-            quick=QUICK,
+            quick=True,
         )
         for index, (plane, source) in enumerate(zip(current.planes, neighbour.planes, strict=True)):
             change = loop.predictor.predict_cells([source], field.cells, index) - plane.samples
-            misfit = uniform_filter(np.square(change / np.float32(TOLERANCE * step)), _WINDOW)
-            weight = np.float32(WEIGHT) / (1 + misfit * misfit)
+            misfit = uniform_filter(np.square(change / np.float32(_TOLERANCE * step)), _WINDOW)
+            weight = np.float32(_WEIGHT) / (1 + misfit * misfit)
             changes[index] += weight * change
             totals[index] += weight
     triples = zip(current.planes, changes, totals, strict=True)

@@ -75,14 +75,8 @@ class Layered(Scheme):
 
         def run_pass(control: Control) -> None:
             loop = self._loop(job.recipe, job.clip.format)
-            Pass(
-                job,
-                control,
-                loop,
-                inheritance,
-                self.loop_filter,
-                self.prefilter and self.delay != "low",
-            ).run(self._slots(frames))
+            filters = self.loop_filter, self.prefilter and self.delay != "low"
+            Pass(job, control, loop, inheritance, *filters).run(self._slots(frames))
 
         constant_quality(
             job, run_pass, inheritance.scales if self.cascade else lambda: np.ones(frames)

@@ -17,6 +17,10 @@ from wavebench_plugins.tuned.matching import BARRED, SPAN, Area, Scene
 
 _VECTOR_BITS = np.concatenate([[1.2], 3.0 + 1.6 * np.log2(np.arange(1, 256))])
 _MOST_TRIES = 32
+_PATIENCE = 16.0
+"""A block whose mismatch is worth fewer bits than this is left as it is."""
+_HOPE = 1.15
+"""A search is dropped if it starts from this many times the best cost."""
 
 
 class Rules(NamedTuple):
@@ -33,10 +37,6 @@ class Rules(NamedTuple):
     stride: int
     """The longest move of the vector search, in quarter pixels."""
     finest: int
-    patience: float
-    """A block whose mismatch is worth fewer bits than this is left as it is."""
-    hope: float
-    """A search is dropped if it starts from this many times the best cost."""
 
 
 class _Block(NamedTuple):
@@ -180,7 +180,7 @@ def _best_mode(
         else:
             pair, pair_cost = _better(scene, field, rules, block, mode, pair, pair_cost)
     lead = pair if pair_cost < cost else best
-    if min(cost, pair_cost) < rules.patience * rules.weight:
+    if min(cost, pair_cost) < _PATIENCE * rules.weight:
         return lead, min(cost, pair_cost)
 
     alone, alone_cost = best, BARRED
@@ -204,7 +204,7 @@ def _best_mode(
             if mode != last and mode != before:
                 start, start_cost = _better(scene, field, rules, block, mode, start, start_cost)
                 before, last = last, mode
-        if start_cost < rules.hope * min(cost, pair_cost) or (r < 2 and rules.stride > 4):
+        if start_cost < _HOPE * min(cost, pair_cost) or (r < 2 and rules.stride > 4):
             moves = rules.stride, int64(1), int64(0)
             start, start_cost = _descend(scene, field, rules, block, start, start_cost, moves)
         fields.put(singles, r, start)
@@ -225,7 +225,7 @@ def _best_mode(
             dy, dx = fields.second_vector(field, mode, block.medians)
             mode = mode[0], mode[1], mode[2], mode[3], fields.bounded(dy), fields.bounded(dx)
             pair, pair_cost = _better(scene, field, rules, block, mode, pair, pair_cost)
-        if pair_cost < rules.hope * cost:
+        if pair_cost < _HOPE * cost:
             along = -1 if field.distances[pair[0]] * field.distances[pair[3]] < 0 else 1
             for first, second in ((1, along), (0, 1), (1, 0)):
                 moves = max(rules.stride // 4, finest), first + 0, second + 0
@@ -336,15 +336,14 @@ def _walk(
                     fields.put(singles[depth], r, mode)
                 parent = fields.mode_at(chosen, depth - 1) if depth else fields.cell(cells, y, x)
                 core, skip = matching.core_of(scene, area, 4 * (len(scene.rise) > 8))
-                inner = _Block(
-                    y, x, size, core, target[skip:], merges[depth], stack[depth, 2], medians[depth]
-                )
+                candidates = block.merges, block.choices, block.medians
+                inner = _Block(y, x, size, core, target[skip:], *candidates)
                 best, cost = _best_mode(scene, field, rules, inner, parent, singles[depth])
                 if skip:
                     cost = _better(scene, field, rules, block, best, best, BARRED)[1]
                 fields.put(chosen, depth, best)
                 costs[depth], spent[depth] = cost, flag[1]
-                worth = cost > 2 * rules.patience * rules.weight
+                worth = cost > 2 * _PATIENCE * rules.weight
                 if size > rules.smallest and worth:
                     stack[depth, 3] = 0
                     continue

@@ -8,12 +8,14 @@ import numpy as np
 from wavebench.api import Array
 from wavebench_plugins.tuned.field import MOST_REFERENCES
 
-STRENGTH = 0.4
-FIRST = 0.5
-GREED = 0.4
-DAMPING = 0.95
-C1, C2 = 1.35, 1.5
-RA_CASCADE = 1.05
+_STRENGTH, _FIRST_STRENGTH = 0.4, 0.5
+"""A frame's step is its importance to minus this power."""
+_DAMPING = 0.97
+"""The part of an inherited error that is taken to last."""
+_GREED = 0.35
+"""Mean PSNR counts errors relative to each frame's own. This is how far that is followed."""
+_LOW_DELAY_LAYERS, _RANDOM_ACCESS_LAYER = (1.0, 1.3, 1.4, 1.5), 1.03
+"""Further factors on the step: by layer, and for each layer."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ class Inheritance:
         self._references = np.zeros((frames, MOST_REFERENCES), np.int64)
         self._low_delay = low_delay
         self.errors = np.ones(frames)
+        """The mean squared error of each frame."""
         self.shares = np.zeros((frames, MOST_REFERENCES))
         """For each frame and each of its references."""
         for turn, slot in enumerate(slots):
@@ -87,14 +90,14 @@ class Inheritance:
     def scales(self) -> Array:
         """Return each frame's relative step: finer, the more frames its errors would spread to."""
         errors = np.log(self.errors + 0.05)
-        importance = np.exp(-GREED * np.clip(errors - errors.mean(), -1, 1))
+        importance = np.exp(-_GREED * np.clip(errors - errors.mean(), -1, 1))
         for frame in self._order[::-1]:
             for reference, share in zip(self._references[frame], self.shares[frame], strict=True):
-                importance[reference] += DAMPING * share * importance[frame]
-        scales = importance**-STRENGTH
+                importance[reference] += _DAMPING * share * importance[frame]
+        scales = importance**-_STRENGTH
         if self._low_delay:
-            scales *= np.take((1.0, C1, C2, C2 * 1.07), self._layers, mode="clip")
+            scales *= np.take(_LOW_DELAY_LAYERS, self._layers, mode="clip")
         else:
-            scales *= RA_CASCADE**self._layers
-        scales[0] *= importance[0] ** (STRENGTH - FIRST)
+            scales *= _RANDOM_ACCESS_LAYER**self._layers
+        scales[0] *= importance[0] ** (_STRENGTH - _FIRST_STRENGTH)
         return scales

@@ -1,0 +1,24 @@
+name: tuned-ablation
+description: The random-access codec with each of its tools switched off in turn.
+sequences: [football60_sif, foreman17_cif, coastguard21_cif, mother14_cif]
+planes: luma
+rates: {bpp: [0.0625, 0.125, 0.25, 0.5]}
+anchor: all-tools
+methods:
+  - {name: all-tools, base: tuned-random-access}
+  - {name: no-cascade, base: all-tools, scheme.cascade: false}
+  - {name: no-future-frames, base: tuned-low-delay}
+  - {name: two-references, base: all-tools, scheme.references: 2}
+  - {name: no-bi-prediction, base: all-tools, scheme.bi: false}
+  - {name: no-intra-blocks, base: all-tools, scheme.intra: false}
+  - {name: no-loop-filter, base: all-tools, scheme.loop_filter: false}
+  - {name: no-prefilter, base: all-tools, scheme.prefilter: false}
+  - {name: no-small-blocks, base: all-tools, estimator.block: 32}
+  - {name: whole-pixels, base: all-tools, estimator.precision: 1}
+  - {name: no-merge, base: all-tools, estimator.merge: false}
+  - {name: search-blind-to-overlap, base: all-tools, estimator.passes: 0}
+  - {name: no-overlap, base: all-tools, predictor.overlap: 0}
+  - {name: no-trellis, base: all-tools, entropy_coder.trellis: false}
+  - {name: no-prediction-context, base: all-tools, entropy_coder.side: false}
+  - {name: no-memory, base: all-tools, entropy_coder.memory: false}
+  - {name: spiht, base: all-tools, entropy_coder: spiht}
