@@ -19,7 +19,7 @@ from wavebench import codec
 from wavebench.video import Format, MemoryClip, SequenceSpec, open_sequence
 from wavebench_plugins.context_coder import model, texture
 
-FRAMES, STEPS, BATCH = 9, 30000, 512
+FRAMES, STEPS, BATCH = 13, 80000, 512
 RUNS = (  # Method, bits per pixel, frames, trellis.
     ("tuned-low-delay", 0.5, FRAMES, True),
     ("tuned-random-access", 0.15, FRAMES, True),

@@ -17,7 +17,7 @@ import numpy as np
 from wavebench.api import Array, Layout, band_level, untimed
 from wavebench.toolkit import kernel, simd
 
-FEATURES, TRAITS, HIDDEN, OUTPUTS = 24, 8, 16, 9
+FEATURES, TRAITS, HIDDEN, OUTPUTS = 24, 8, 32, 9
 ZERO, ONE, TWO, THREE, LEFT, RUN, LEFT_SIZE = 0, 2, 4, 5, 6, 7, 8
 """Outputs: whether an index is above 0 or 1 (for either quantiser), 2 or 3; then the weight of the
 left neighbour and of the run before it for the first decision, and of both for the others."""
