@@ -36,6 +36,7 @@ def plain_points(mask, alpha, spacing, distance):
 def plain_track(current, reference, point, block, search, survivors):
     levels, around = len(current) // 3, np.arange(block) - block // 2
     weights = [8 * 2.0 ** -band_level(band, levels) for band in range(len(current))]
+    weights = weights[:1] * len(weights) if survivors else weights
 
     def window(bands, y, x):
         values = bands.take(y + around, 1, mode="clip").take(x + around, 2, mode="clip")

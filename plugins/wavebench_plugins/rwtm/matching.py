@@ -28,11 +28,13 @@ def track_points(
     """Return the (dy, dx) that carries each point from the reference into the current frame: (4.4).
 
     Both frames are RDWTs, of no levels for pixels. With ``survivors``, only those coefficients of
-    the current frame count that its DWT keeps.
+    the current frame count that its DWT keeps, and all bands weigh the same, as at ICIP.
     """
     count, height, width = reference.shape
     levels, margin = count // 3, search + block // 2
     weights = [2.0 ** -band_level(band, levels) for band in range(count)]  # (4.6)
+    if survivors:
+        weights = weights[:1] * count
     scales = np.array(weights, np.float32) * np.float32(2.0 ** (11 - bit_depth))
     tall, pitch = height + 2 * margin, width + 2 * margin + SLACK
     smooth = 0 if survivors else max(count - 3, 1)
