@@ -35,7 +35,7 @@ def test_an_edit_reaches_the_stages_that_use_the_file_and_no_path_matters(tmp_pa
     edits = {
         "wavebench_plugins/block.py": "block",
         "wavebench/toolkit/search.py": "block",
-        "wavebench/toolkit/arithmetic.py": "spiht",
+        "wavebench/toolkit/zerotrees.py": "spiht",
         "wavebench/codec/stream.py": "block spiht x264",
         "wavebench_plugins/lbs.py": "",
         "wavebench/report/bd.py": "",

@@ -25,7 +25,6 @@ VIEWS: dict[str, Callable[[Report], Iterable[Block]]] = {
 _DOCUMENT_ORDER = tuple(dict.fromkeys(["ranking", "bd", "claims", "curves", "frames", *VIEWS]))
 
 USUAL_VIEWS = ("points", "metrics", "curves", "bits", "bd", "ranking", "claims")
-_LUMA_PSNR = {"psnr_y", "psnr_y_global"}
 MOST_CHARTS = 6
 """How many sequences get their curves drawn, unless curves are asked for by name."""
 
@@ -48,8 +47,6 @@ def compose(
         blocks.append(_heading(report))
         notes = []
         for name in filter(chosen.__contains__, _DOCUMENT_ORDER if document else VIEWS):
-            if name == "metrics" and not views and set(report.metrics) <= _LUMA_PSNR:
-                continue
             shown = list(VIEWS[name](report))
             if name == "curves" and not views and len(shown) > MOST_CHARTS:
                 notes.append(f"{len(shown) - MOST_CHARTS} more charts are left to --view curves.")

@@ -97,6 +97,8 @@ class Jpeg2000(EntropyCoder):
         best, tried = b"", set()
         for attempt in range(24):
             code = min(max(code, lowest), highest)
+            if code in tried and len(best) > 0.85 * budget:  # The finest step was cut too.
+                code = min(max(tried) + _OCTAVE // 8, highest)
             if code in tried or (best and attempt >= (4 if image.size > 1 << 16 else 16)):
                 break
             tried.add(code)
