@@ -95,11 +95,11 @@ class Jpeg2000(EntropyCoder):
         # Blocks can be cut only between passes. Another step moves those places, so a result that
         # falls short is tried again; small images have few such places, and are quick to code.
         best, tried = b"", set()
-        for attempt in range(24):
+        for attempt in range(32):
             code = min(max(code, lowest), highest)
             if code in tried and len(best) > 0.85 * budget:  # The finest step was cut too.
-                code = min(max(tried) + _OCTAVE // 8, highest)
-            if code in tried or (best and attempt >= (4 if image.size > 1 << 16 else 16)):
+                code = min(max(tried) + _OCTAVE // 3, highest)
+            if code in tried or (best and attempt >= (4 if image.size > 1 << 16 else 32)):
                 break
             tried.add(code)
             data = _code_at(image, peak, code, budget)
