@@ -13,7 +13,7 @@ from typing import Literal, Self
 import numpy as np
 
 from wavebench.api import Array, Estimator, Method, Motion, Plane, band_level, hookimpl, param
-from wavebench.toolkit import pyramid_of
+from wavebench.toolkit import kernel, pyramid_of
 from wavebench.toolkit.subband_motion import FieldCode, SubbandMotion
 from wavebench.toolkit.subband_search import SubbandEstimator, match_band
 
@@ -22,11 +22,20 @@ _MAX_SEARCH = 16
 
 def interpolate_by_two(band: Array) -> Array:
     """Return a band with the mean of each two neighbours between them. Its edges repeat."""
-    for _ in range(2):
-        tall = band.repeat(2, axis=0)
-        tall[1:-1:2] = (band[:-1] + band[1:]) * np.float32(0.5)
-        band = tall.T
-    return band
+    out = np.empty((2 * len(band), 2 * band.shape[1]), np.float32)
+    _interpolate(band, out)
+    return out
+
+
+@kernel
+def _interpolate(band: Array, out: Array) -> None:
+    (height, width), half = band.shape, np.float32(0.5)
+    for y in range(2 * height):
+        above, below, row = band[y >> 1], band[min(y + 1 >> 1, height - 1)], out[y]
+        for x in range(width):
+            row[2 * x] = (above[x] + below[x]) * half
+        for x in range(width):
+            row[2 * x + 1] = (row[2 * x] + row[2 * min(x + 1, width - 1)]) * half
 
 
 class MrmeSearch(SubbandEstimator):

@@ -1,4 +1,4 @@
-"""Each kernel of the toolkit beside its NumPy twin, on one CIF plane."""
+"""Kernels beside their NumPy twins, on one CIF plane."""
 
 import numpy as np
 import pytest
@@ -8,6 +8,12 @@ import twins
 from support import texture
 from wavebench import toolkit
 from wavebench.api import BlockMotion
+from wavebench.toolkit import loop_filter_kernels, mesh
+from wavebench.toolkit.subband_motion import SubbandMotion, compensate_subbands
+from wavebench.toolkit.subband_search import match_band
+from wavebench_plugins.rwtm.matching import track_points
+from wavebench_plugins.rwtm.points import correlation_mask, select_points
+from wavebench_plugins.spiht import Spiht
 
 SHAPE = (288, 352)
 REFERENCE = texture(SHAPE, blur=2)
@@ -16,6 +22,21 @@ CURRENT = np.roll(REFERENCE, (2, -3), (0, 1)) + NOISE
 MOTION = BlockMotion(SHAPE, np.random.default_rng(0).integers(-40, 40, (18, 22, 2)) / 4)
 FIELD = MOTION.dense()
 WEIGHTS = [1 / 8] * 4 + [1 / 4] * 3 + [1 / 2] * 3
+PYRAMID, BANDS = toolkit.dwt(CURRENT - 128), (toolkit.rdwt(CURRENT), toolkit.rdwt(REFERENCE))
+FIELDS = SubbandMotion.alike(MOTION, 3)
+MATCH = (
+    *(PYRAMID.bands[-1], BANDS[1][-1], 8, np.zeros((18, 22, 2), int)),
+    *(range(-10, 11, 2), None, 8.0, (1, 1, 2)),
+)
+MASK = correlation_mask(BANDS[1], 2, 3), 0.0, 16, 8
+POINTS = np.mgrid[24:288:48, 24:352:48].reshape(2, -1).T
+CORNERS = np.concatenate([mesh.border_points(SHAPE, 48), POINTS])
+MESH = SHAPE, CORNERS, np.sin(CORNERS / 50), mesh.delaunay(CORNERS)
+
+
+def ringing():
+    out, work = np.zeros_like(CURRENT), np.zeros((17, SHAPE[1]), np.float32)
+    loop_filter_kernels.ringing(CURRENT, 20.0, work, out)
 
 
 def lbs_twin():
@@ -53,6 +74,35 @@ CASES = {
         "kernel": lambda: toolkit.compensate(REFERENCE, MOTION, "mpeg4"),
         "numpy": lambda: twins.warp(REFERENCE, FIELD, "mpeg4"),
     },
+    "subband search": {
+        "kernel": lambda: match_band(*MATCH),
+        "numpy": lambda: twins.plain_match(*MATCH),
+    },
+    "subband compensation": {
+        "kernel": lambda: compensate_subbands(BANDS[1], FIELDS),
+        "numpy": lambda: list(twins.plain_compensation(BANDS[1], FIELDS, True)),
+    },
+    "control points": {
+        "kernel": lambda: select_points(*MASK),
+        "numpy": lambda: twins.plain_points(*MASK),
+    },
+    "tracking 42 points": {
+        "kernel": lambda: track_points(*BANDS, POINTS, 17, 7),
+        "numpy": lambda: [twins.plain_track(*BANDS, point, 17, 7, False) for point in POINTS],
+    },
+    "mesh to dense field": {
+        "kernel": lambda: mesh.MeshMotion(*MESH).dense(),
+        "numpy": lambda: twins.plain_field(mesh.MeshMotion(*MESH)),
+    },
+    "spiht": {
+        "kernel": lambda: Spiht(arithmetic=False).code([PYRAMID], 1 << 20, 64.0),
+        "numpy": lambda: twins.plain_spiht_bits(PYRAMID.bands, 512, 64),
+    },
+    "ringing": {"kernel": ringing, "numpy": lambda: twins.plain_ringing(CURRENT, 20.0)},
+    "bilinear warp": {
+        "kernel": lambda: toolkit.warp(REFERENCE, FIELD),
+        "numpy": lambda: twins.warp(REFERENCE, FIELD),
+    },
     "bicubic warp": {
         "kernel": lambda: toolkit.warp(REFERENCE, FIELD, "bicubic"),
         "numpy": lambda: twins.warp(REFERENCE, FIELD, "bicubic"),
@@ -65,4 +115,4 @@ def test_kernel(benchmark, case, how):
     benchmark.group = case
     if how == "kernel":
         CASES[case][how]()
-    benchmark.pedantic(CASES[case][how], rounds=2 if how == "numpy" else 50)
+    benchmark.pedantic(CASES[case][how], rounds=1 if how == "numpy" else 50)

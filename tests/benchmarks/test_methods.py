@@ -11,7 +11,8 @@ from scipy import ndimage
 from wavebench import codec
 from wavebench.video import Format, MemoryClip, SequenceSpec, open_sequence, write_y4m
 
-FRAMES, ROUNDS = 100, 3
+FRAMES, ROUNDS = 100, 4
+YARDSTICK = {"base": "x264", "scheme.qp": 27}
 RATE = codec.Rate("bpp", 0.25)
 TARGETS = {
     "spatial-block": (1, 0.5),
@@ -52,9 +53,13 @@ def best(*args):
 @pytest.mark.parametrize("method", TARGETS)
 def test_method(benchmark, note, clip, method):
     benchmark.group = f"encode and decode {FRAMES} frames"
-    times = []
-    benchmark.pedantic(lambda: times.append(seconds_per_frame(clip, method)), rounds=ROUNDS)
-    yardstick = best(clip, {"base": "x264", "scheme.qp": 27}, None)[0]
+    times, yardsticks = [], []
+    benchmark.pedantic(  # In turns, so that a busy moment slows both alike.
+        lambda: times.append(seconds_per_frame(clip, method)),
+        setup=lambda: yardsticks.append(seconds_per_frame(clip, YARDSTICK, None)[0]),
+        rounds=ROUNDS,
+    )
+    yardstick = min(yardsticks)
     (encode, decode), (most_encode, most_decode) = (
         np.min(times, axis=0) / yardstick,
         TARGETS[method],
@@ -64,6 +69,25 @@ def test_method(benchmark, note, clip, method):
         f"{method:20} encode {encode:5.2f} (target {most_encode:3}), "
         f"decode {decode:4.2f} (target {most_decode:3}) times {1000 * yardstick:.2f} ms"
     )
+
+
+@pytest.mark.parametrize("method", ["tuned-low-delay", "tuned-random-access"])
+def test_the_busiest_short_clip(note, clip, real_video, method):
+    source = open_sequence(SequenceSpec(real_video("football60_sif.y4m")))
+    times = seconds_per_frame(
+        MemoryClip(source.format, list(source)), method, codec.Rate("bpp", 0.5)
+    )
+    encode, decode = times / best(clip, YARDSTICK, None)[0]
+    note(f"{method:20} football60 at 0.5 bpp: encode {encode:5.2f}, decode {decode:4.2f}")
+
+
+@pytest.mark.parametrize("method", ["lbs", "rwmh-obmc-qpel"])
+def test_a_second_core(note, clip, monkeypatch, method):
+    for name, frames in (("CIF", tiled(clip, 30, 288, 352)), ("1080p", tiled(clip, 4))):
+        monkeypatch.setenv("WAVEBENCH_THREADS", "1")
+        one = best(frames, method)[0]
+        monkeypatch.setenv("WAVEBENCH_THREADS", "2")
+        note(f"{method:20} encodes {name} {one / best(frames, method)[0]:.2f} times as fast on two")
 
 
 def tiled(clip, frames, height=1080, width=1920):

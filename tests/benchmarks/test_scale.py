@@ -43,7 +43,7 @@ def scaled(count):
     return max(round(count * SCALE), 2)
 
 
-def test_ten_times_the_frames(benchmark, tmp_path):
+def test_ten_times_the_frames(benchmark, note, tmp_path):
     frames = scaled(300)
     study(tmp_path, (352, 288), 10 * frames, ["spatial-block"], [0.25])
     run = ("run", "s.yaml", "--jobs", 1)
@@ -52,29 +52,42 @@ def test_ten_times_the_frames(benchmark, tmp_path):
     long = benchmark.pedantic(cost, (tmp_path, *run))
     (tmp_path / "clip.y4m").unlink()
     benchmark.extra_info.update(time=long[0] / short[0], memory=long[1] / short[1])
-    print(benchmark.extra_info)
+    note(f"{benchmark.name}: {benchmark.extra_info}")
     assert long[0] <= 11 * short[0]
     assert long[1] <= 1.2 * short[1]
 
 
-def test_a_rerun_of_2000_points_and_its_report(benchmark, tmp_path):
+def test_mctf_memory_follows_the_filters_reach(note, real_video, tmp_path):
+    encode = ("encode", real_video("foreman300_cif.y4m"), "-o", "a.wvb", "--method", "mctf-spline")
+    peaks = {}
+    for frames in (3, 60, 300):  # The first run fills the kernel cache: compiling takes memory.
+        peaks[frames] = (
+            cost(tmp_path, *encode, "--bpp", 0.25, "--frames", frames)[1],
+            cost(tmp_path, "decode", "a.wvb", "-o", "a.y4m")[1],
+        )
+    for step, short, long in zip(("encode", "decode"), peaks[60], peaks[300], strict=True):
+        note(f"MCTF {step}: {short >> 10} MiB for 60 frames, {long / short:.2f} times that for 300")
+        assert long <= 1.25 * short
+
+
+def test_a_rerun_of_2000_points_and_its_report(benchmark, note, tmp_path):
     methods = [{"name": "spatial-block", "sweep": {"estimator.search": list(range(1, 11))}}]
     study(tmp_path, (48, 32), 3, methods, [1 + step / 100 for step in range(scaled(200))])
     cost(tmp_path, "run", "s.yaml")
     rerun = benchmark.pedantic(cost, (tmp_path, "run", "s.yaml"))[0]
     report = cost(tmp_path, "report", "results/s")[0]
     benchmark.extra_info.update(rerun=rerun, report=report)
-    print(benchmark.extra_info)
+    note(f"{benchmark.name}: {benchmark.extra_info}")
     assert max(rerun, report) < 5
 
 
 @pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="needs two cores")
-def test_two_jobs(benchmark, tmp_path):
+def test_two_jobs(benchmark, note, tmp_path):
     rates = [step / 20 for step in range(2, 14)]
     study(tmp_path, (352, 288), scaled(150), ["spatial-block", "lbs"], rates)
     cost(tmp_path, "run", "s.yaml", "--frames", 2)
     one = cost(tmp_path, "run", "s.yaml", "--force", "--jobs", 1)[0]
     two = benchmark.pedantic(cost, (tmp_path, "run", "s.yaml", "--force", "--jobs", 2))[0]
     benchmark.extra_info.update(speed_up=one / two)
-    print(benchmark.extra_info)
+    note(f"{benchmark.name}: {benchmark.extra_info}")
     assert SCALE < 1 or one / two >= 1.7

@@ -7,9 +7,15 @@ import pytest
 
 from support import wavebench
 
-RESULTS = Path(__file__).parents[2] / "results" / "reference" / "cui-table-3-1"
+RESULTS = Path(__file__).parents[2] / "results" / "reference" / "mrme-figure-9"
 ENCODE = ["encode", "demo", "-o", "two.wvb", "--method", "rwmh", "--bpp", "0.5", "--frames", "2"]
-COMMANDS = {"help": ["--help"], "list": ["list"], "report": ["report", RESULTS], "encode": ENCODE}
+COMMANDS = {
+    "help": ["--help"],
+    "list": ["list"],
+    "report": ["report", RESULTS],
+    "report-all": ["report", RESULTS.parent],
+    "encode": ENCODE,
+}
 
 
 def run(*args, **options):

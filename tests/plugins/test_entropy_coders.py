@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import psnr, texture
+from twins import plain_spiht_bits
 from wavebench import codec
 from wavebench.api import Pyramid
 from wavebench.toolkit import dwt, idwt
@@ -54,43 +55,6 @@ def test_a_cut_stream_decodes_as_one_coded_to_that_size(name, settings):
     for size in (20, 101, 640):
         cut, short = flat(coder.decode(whole[:size], layouts)), flat(coder.code(pyramids, size)[1])
         assert psnr(flat(pyramids), cut) == pytest.approx(psnr(flat(pyramids), short), abs=0.05)
-
-
-def plain_spiht_bits(bands, first, last):
-    """Count the bits of Said and Pearlman's passes, for bands whose sides halve exactly."""
-    baseband = bands[0]
-
-    def offspring(band, y, x):
-        if band == 0:
-            kind = 2 * (y % 2) + x % 2
-            band, y, x = kind, y // 2, x // 2
-            return [(kind, 2 * y + i, 2 * x + j) for i in (0, 1) for j in (0, 1)] if kind else []
-        deeper = band + 3 < len(bands)
-        return [(band + 3, 2 * y + i, 2 * x + j) for i in (0, 1) for j in (0, 1) if deeper]
-
-    def size(node):
-        return abs(bands[node[0]][node[1:]])
-
-    def below(node):
-        return max((max(size(child), below(child)) for child in offspring(*node)), default=0)
-
-    pixels = [(0, *place) for place in np.ndindex(baseband.shape)]
-    sets, found, bits, threshold = [(node, "A") for node in pixels if offspring(*node)], 0, 0, first
-    while threshold >= last:
-        tested, kept = pixels, []
-        for node, kind in sets:  # The list grows as it is walked.
-            children, bits = offspring(*node), bits + 1
-            if (below(node) if kind == "A" else max(map(below, children))) < threshold:
-                kept.append((node, kind))
-            elif kind == "B":
-                sets += [(child, "A") for child in children]
-            else:
-                tested += children
-                sets += [(node, "B")] * bool(offspring(*children[0]))
-        pixels, sets = [node for node in tested if size(node) < threshold], kept
-        found += len(tested) - len(pixels)
-        bits, threshold = bits + len(tested) + found, threshold / 2  # Signs and refinements.
-    return bits
 
 
 def test_raw_spiht_takes_the_bits_of_the_plain_algorithm_less_those_that_are_implied():

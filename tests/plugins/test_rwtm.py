@@ -1,5 +1,3 @@
-from itertools import product
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,9 +5,10 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 from support import mean_psnr, panning_clip, psnr, round_trip, texture
+from twins import plain_points, plain_track
 from wavebench import codec
-from wavebench.api import InputError, Plane, StreamError, band_level
-from wavebench.toolkit import band_grid, rdwt, write_vectors
+from wavebench.api import InputError, Plane, StreamError
+from wavebench.toolkit import rdwt, write_vectors
 from wavebench.video import MemoryClip, SequenceSpec, open_sequence
 from wavebench_plugins.rwtm import RedundantMesh, SpatialMesh
 from wavebench_plugins.rwtm.matching import track_points
@@ -17,45 +16,6 @@ from wavebench_plugins.rwtm.points import correlation_mask, edge_mask, select_po
 
 METHODS = ["rwtm", "rwtmmh", "spatial-mesh"]
 sizes = st.integers(1, 40)
-
-
-def plain_points(mask, alpha, spacing, distance):
-    free, points = np.zeros(mask.shape, bool), []
-    free[1:-1, 1:-1] = True
-    y, x = np.indices(mask.shape)
-    for top, left in product(*(range(0, size, spacing) for size in mask.shape)):
-        values = np.where(
-            free & (y // spacing * spacing == top) & (x // spacing * spacing == left), mask, -1
-        )
-        if values.max() >= alpha * mask.max():
-            points.append(np.unravel_index(values.argmax(), mask.shape))
-            free &= np.hypot(y - points[-1][0], x - points[-1][1]) >= distance
-    return np.reshape(points, (-1, 2))
-
-
-def plain_track(current, reference, point, block, search, survivors):
-    levels, around = len(current) // 3, np.arange(block) - block // 2
-    weights = [8 * 2.0 ** -band_level(band, levels) for band in range(len(current))]
-    weights = weights[:1] * len(weights) if survivors else weights
-
-    def window(bands, y, x):
-        values = bands.take(y + around, 1, mode="clip").take(x + around, 2, mode="clip")
-        return np.rint(values * np.reshape(weights, (-1, 1, 1))).astype(int)
-
-    def cost(move):
-        y, x = point + move
-        errors = abs(window(current, y, x) - window(reference, *point))
-        if not survivors:
-            return errors.sum()
-        total = 0
-        for band, error in enumerate(errors):
-            top, left, step = band_grid(band, levels)
-            kept = error[(y + around - top) % step == 0][:, (x + around - left) % step == 0]
-            total += kept.sum() * block**2 // (max(kept.size, 1) * step**2)
-        return total
-
-    moves = product(range(-search, search + 1), repeat=2)
-    return min(moves, key=lambda move: (cost(move), np.dot(move, move)))
 
 
 def test_the_masks_match_their_twins():

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import fft
 
 from support import psnr, texture
+from twins import plain_ringing
 from wavebench.api import Picture, Plane, Pyramid, StreamError
 from wavebench.toolkit import dwt, idwt, loop_filter
 from wavebench.toolkit import loop_filter_kernels as kernels
@@ -20,17 +20,6 @@ def padded(plane):
 def inside(array, shape, dy=0, dx=0):
     y, x = kernels.MARGIN + dy, kernels.MARGIN + dx
     return array[y : y + shape[0], x : x + shape[1]]
-
-
-def plain_ringing(plane, threshold):
-    out = np.zeros(plane.shape)
-    for y in range(2, len(plane) - 8, 2):
-        for x in range(plane.shape[1] - 7):
-            block = fft.dctn(plane[y : y + 8, x : x + 8].astype(float), norm="ortho")
-            block *= np.maximum(1 - (block / threshold) ** 2, 0) ** 2
-            block[0, 0] = 0
-            out[y : y + 8, x : x + 8] += fft.idctn(block, norm="ortho") / 32
-    return out
 
 
 @given(shapes)

@@ -4,33 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import Delaunay
 
+from twins import areas, plain_field
 from wavebench.toolkit.mesh import MeshMotion, border_points, delaunay
 
 
 def scattered(shape, count, seed, spacing=8):
     inner = np.random.default_rng(seed).integers(0, shape, (count, 2))
     return np.concatenate([border_points(shape, spacing), inner])
-
-
-def areas(points, triangles):
-    a, b, c = np.asarray(points, float)[triangles].transpose(1, 2, 0)
-    return ((b[1] - a[1]) * (c[0] - a[0]) - (b[0] - a[0]) * (c[1] - a[1])) / 2
-
-
-def plain_field(mesh):
-    """The rasteriser's twin: barycentric weights of every sample in every triangle."""
-    grid = np.indices(mesh.shape).reshape(2, -1).T
-    field = np.full((len(grid), 2), np.nan)
-    here = areas(mesh.vertices, mesh.triangles)
-    upright = here * areas(mesh.vertices + mesh.vectors, mesh.triangles) > 0
-    for t in np.argsort(upright, kind="stable"):
-        if here[t]:
-            corners = mesh.triangles[t]
-            matrix = np.c_[mesh.vertices[corners], np.ones(3)].astype(float)
-            weights = np.c_[grid, np.ones(len(grid))] @ np.linalg.inv(matrix)
-            inside = (weights > -1e-9).all(axis=1)
-            field[inside] = weights[inside] @ mesh.vectors[corners]
-    return field.T.reshape(2, *mesh.shape)
 
 
 @given(st.integers(1, 40), st.integers(1, 40), st.integers(0, 120), st.integers(0, 99))

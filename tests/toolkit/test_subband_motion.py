@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import ndimage
 
 from support import texture
+from twins import plain_compensation
 from wavebench.api import BlockMotion, DenseMotion, StreamError, band_level, block_grid
-from wavebench.toolkit import band_grid, dwt, rdwt
+from wavebench.toolkit import dwt, rdwt
 from wavebench.toolkit.subband_motion import (
     FieldCode,
     SubbandMotion,
@@ -16,24 +16,6 @@ from wavebench.toolkit.subband_motion import (
 
 CODE = FieldCode(parents=[0, 0, 0, 0, 1, 2, 3], units=[4, 4, 4, 4, 2, 2, 2], limit=40)
 sizes = st.integers(1, 45)
-
-
-def plain_compensation(sources, motion, redundant):
-    levels = len(sources) // 3
-    for index, source in enumerate(sources):
-        y, x, step = band_grid(index, levels)
-        rows, columns = np.arange(y, motion.shape[0], step), np.arange(x, motion.shape[1], step)
-        blocks = np.ix_((rows - y) // motion.block[0], (columns - x) // motion.block[1])
-        places = np.array(np.meshgrid(rows, columns, indexing="ij"), float)
-        places += motion.bands[index][blocks].transpose(2, 0, 1)
-        if not redundant:
-            places = (places - np.reshape((y, x), (2, 1, 1))) / step
-        empty = np.zeros(places.shape[1:])
-        yield (
-            ndimage.map_coordinates(source, places, order=1, mode="nearest")
-            if empty.size
-            else empty
-        )
 
 
 @given(sizes, sizes, st.sampled_from([(16, 16), (8, 4), (3, 5)]), st.booleans(), st.integers(0, 9))

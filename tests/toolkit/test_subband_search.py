@@ -1,32 +1,11 @@
-from itertools import product
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from twins import plain_match
 from wavebench.api import block_grid
 from wavebench.toolkit.subband_search import match_band
-
-
-def plain_match(band, source, side, centres, steps, guesses, penalty, grid):
-    found = np.zeros_like(centres)
-    for row, column in np.ndindex(centres.shape[:2]):
-        left = found[row, column - 1] if column else np.zeros(2, int)
-        above = found[row - 1, [column, min(column + 1, found.shape[1] - 1)]] if row else [left] * 2
-        guess = np.median([left, *above], axis=0) if guesses is None else guesses[row, column]
-        block = band[row * side :, column * side :][:side, :side]
-        ys = grid[0] + (row * side + np.arange(block.shape[0])) * grid[2]
-        xs = grid[1] + (column * side + np.arange(block.shape[1])) * grid[2]
-        ranked = []
-        for vector in centres[row, column] + list(product(steps, steps)):
-            rows, columns = ys + vector[0], xs + vector[1]
-            match = source.take(rows, 0, mode="clip").take(columns, 1, mode="clip")
-            away = [abs(int(d)) for d in (guess - vector) // steps.step]
-            cost = abs(block - match).sum() + penalty * sum(2 * d.bit_length() for d in away)
-            ranked.append((cost, away[0] ** 2 + away[1] ** 2, *vector))
-        found[row, column] = min(ranked)[2:]
-    return found
 
 
 @settings(max_examples=40)

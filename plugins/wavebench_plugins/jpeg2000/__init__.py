@@ -94,7 +94,7 @@ class Jpeg2000(EntropyCoder):
         del magnitudes
         # Blocks can be cut only between passes. Another step moves those places, so a result that
         # falls short is tried again; small images have few such places, and are quick to code.
-        best, tried = b"", set()
+        best, tried = b"", set[int]()
         for attempt in range(32):
             code = min(max(code, lowest), highest)
             if code in tried and len(best) > 0.85 * budget:  # The finest step was cut too.
