@@ -4,6 +4,7 @@ import pytest
 from support import mean_psnr, panning_clip, psnr, round_trip
 from wavebench import codec
 from wavebench.errors import InputError
+from wavebench.toolkit.closed_loop import corrected
 from wavebench.video import MemoryClip, SequenceSpec, open_sequence
 
 STEADY = {"scheme.rate_control": "constant-quality"}
@@ -44,3 +45,9 @@ def test_bytes_that_a_black_ending_cannot_use_go_to_the_earlier_frames(method):
     encoded, frames = round_trip(clip, method, 1.5)
     assert 0.99 <= share_used(encoded, clip, 1.5) <= 1 or mean_psnr(clip, frames) == 100
     assert mean_psnr(start, frames[:3]) > mean_psnr(start, round_trip(start, method, 1.5)[1]) + 1
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (7, 19), (16, 32)])
+def test_a_corrected_plane_matches_its_twin(shape):
+    a, b = np.random.default_rng(0).normal(60, 200, (2, *shape)).astype(np.float32)
+    np.testing.assert_array_equal(corrected(a, b, 255), (a + b).clip(0, 255))

@@ -51,8 +51,9 @@ def new_models(count: int, chance: ArrayLike = 0.5, weight: ArrayLike = 0) -> Ar
     seen, and later of the last 250 bits or so.
     """
     models = np.empty(count, np.int32)
-    start = np.clip(np.asarray(chance, np.float64) * (1 << 22), 0, (1 << 22) - 1).astype(np.int32)
-    models[:] = start << 8 | np.clip(weight, 0, _MEMORY).astype(np.int32)
+    start = np.minimum(np.maximum(np.multiply(chance, float(1 << 22)), 0), (1 << 22) - 1)
+    seen = np.minimum(np.maximum(weight, 0), _MEMORY)
+    models[:] = start.astype(np.int32) << 8 | seen.astype(np.int32)
     return models
 
 

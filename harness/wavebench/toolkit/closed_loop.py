@@ -3,8 +3,12 @@
 from collections.abc import Callable
 from typing import Literal
 
-from wavebench.api import EncodeJob, Recipe, Scheme, param
+import numpy as np
+
+from wavebench.api import Array, EncodeJob, Recipe, Scheme, param
+from wavebench.toolkit import simd
 from wavebench.toolkit.equal_bits import EqualBits, equal_bits, require_budget
+from wavebench.toolkit.jit import kernel
 from wavebench.toolkit.rate_control import Control, constant_quality
 
 
@@ -34,3 +38,21 @@ class ClosedLoop(Scheme):
         else:
             require_budget(job)
             constant_quality(job, run_pass)
+
+
+def corrected(prediction: Array, residual: Array, peak: int) -> Array:
+    """Return the sum of two planes, clipped to the range of samples."""
+    if np.shape(residual) != prediction.shape:
+        raise ValueError(f"a residual of {np.shape(residual)} is for a plane of {prediction.shape}")
+    out = np.empty(prediction.shape, np.float32)
+    a, b = (np.require(plane, np.float32, ["C", "W"]) for plane in (prediction, residual))
+    _add_and_clip(a, b, peak, out)
+    return out
+
+
+@kernel
+def _add_and_clip(a: Array, b: Array, peak: int, out: Array) -> None:
+    for at in range(0, out.size, 16):
+        left = out.size - at
+        total = simd.load_first(a, at, 16, left) + simd.load_first(b, at, 16, left)
+        simd.store_first(out, at, simd.minimum(simd.maximum(total, 0), peak), left)

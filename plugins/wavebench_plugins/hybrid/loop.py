@@ -16,6 +16,7 @@ from wavebench.api import (
     StreamError,
     WavebenchError,
 )
+from wavebench.toolkit.closed_loop import corrected
 
 Motions = Sequence[Motion | None]
 """For each reference, nearest first, its motion; None if the frame does not use it."""
@@ -69,6 +70,6 @@ class Loop:
         """Add the decoded residual. References are clipped but not rounded, which adds no noise."""
         planes = []
         for plane, pyramid in zip(prediction, residual, strict=True):
-            total = plane + self.recipe.transform.inverse(pyramid, (len(plane), plane.shape[1]))
-            planes.append(total.clip(0, self.format.peak, out=total))
+            change = self.recipe.transform.inverse(pyramid, (len(plane), plane.shape[1]))
+            planes.append(corrected(plane, change, self.format.peak))
         return Picture.of(planes, self.format)

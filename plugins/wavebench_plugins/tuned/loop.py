@@ -11,6 +11,7 @@ from typing import cast
 import numpy as np
 
 from wavebench.api import Array, Format, Picture, Predicted, Pyramid, Recipe
+from wavebench.toolkit.closed_loop import corrected
 from wavebench_plugins.tuned import syntax
 from wavebench_plugins.tuned.estimator import QuadtreeEstimator
 from wavebench_plugins.tuned.field import Field, Trail
@@ -73,8 +74,8 @@ class Loop:
         """Add the decoded residual. References are clipped but not rounded, which adds no noise."""
         planes = []
         for plane, pyramid in zip(prediction, residual, strict=True):
-            total = plane + self.transform.inverse(pyramid, (len(plane), plane.shape[1]))
-            planes.append(total.clip(0, self.format.peak, out=total))
+            change = self.transform.inverse(pyramid, (len(plane), plane.shape[1]))
+            planes.append(corrected(plane, change, self.format.peak))
         return Picture.of(planes, self.format)
 
     def finish(self, slot: Slot, picture: Picture) -> None:
