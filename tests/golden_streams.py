@@ -1,11 +1,10 @@
 """Writes the golden streams in tests/golden/streams, and the hashes of their decoded frames.
 
-    python tests/golden_streams.py            write those that are missing, delete those left over
-    python tests/golden_streams.py NAME...    write these again
-    python tests/golden_streams.py --all      write all again
+    python tests/golden_streams.py            write those that are missing
+    python tests/golden_streams.py NAME...    write these again, before their first release
 
 A released stream must decode to the same frames for good. If a golden stream no longer does, mend
-the decoder, or raise the `version` of the stage that changed before you write the stream again.
+the decoder, and offer the change as a new parameter or a new stage.
 """
 
 import hashlib
@@ -90,22 +89,16 @@ def encode(name):
 
 
 def main(names):
-    if broken := default_registry().broken:
-        print(f"Not deleting any stream: {broken[0].origin} does not load.")
     known = hashes()
-    for name in () if broken else known.keys() - wanted().keys():
-        (FOLDER / f"{name}.wvb").unlink(missing_ok=True)
-        del known[name]
     missing = [name for name in wanted() if name not in known]
     FOLDER.mkdir(parents=True, exist_ok=True)
-    for name in wanted() if names == ["--all"] else names or missing:
+    for name in names or missing:
         if name not in wanted():
             raise InputError(f"no golden stream is called '{name}'")
         size = (FOLDER / f"{name}.wvb").write_bytes(encode(name))
         known[name] = decoded_hash(name)
         HASHES.write_text(json.dumps(known, indent=2, sort_keys=True) + "\n")
         print(f"{name}.wvb: {size} bytes")
-    HASHES.write_text(json.dumps(known, indent=2, sort_keys=True) + "\n")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from scipy.interpolate import PchipInterpolator
 
 from support import mean_psnr, panning_clip, round_trip
 from wavebench import codec
@@ -177,9 +178,20 @@ def test_damaged_packets_decode_or_are_stream_errors(name):
     assert refused
 
 
-def test_x264_agrees_with_a_direct_run_on_real_video(real_video):
-    clip = open_sequence(SequenceSpec(real_video("foreman17_cif.y4m")))
-    points = [fixed(clip, "x264", qp=qp) for qp in (26, 25, 24, 23)]
-    rates = [codec.bpp(len(encoded.data), clip.format, 17) for encoded, _ in points]
-    quality = [mean_psnr(clip, frames) for _, frames in points]
-    assert np.interp(np.log(0.25), np.log(rates), quality) == pytest.approx(39.70, abs=0.1)
+@pytest.mark.parametrize(
+    ("name", "bpp", "expected"),
+    [
+        ("football60_sif", 0.5, 32.71),
+        ("coastguard21_cif", 0.25, 32.79),
+        ("mother14_cif", 0.25, 45.70),
+        ("foreman17_cif", 0.25, 39.70),
+    ],
+)
+def test_x264_agrees_with_an_independent_run_on_real_video(real_video, name, bpp, expected):
+    # The expected figures are interpolated too. On mother14 the curve bends, so a ladder of
+    # every QP gives 0.2 dB less at that rate than this one.
+    clip = open_sequence(SequenceSpec(real_video(f"{name}.y4m"), luma=True))
+    points = [fixed(clip, "x264", qp=qp) for qp in (35, 30, 25, 20, 15)]
+    rates = [codec.bpp(len(encoded.data), clip.format, len(clip)) for encoded, _ in points]
+    curve = PchipInterpolator(np.log(rates), [mean_psnr(clip, frames) for _, frames in points])
+    assert curve(np.log(bpp)) == pytest.approx(expected, abs=0.1)

@@ -13,7 +13,7 @@ HASHES = golden_streams.hashes()
 
 
 def test_every_method_and_stage_has_a_golden_stream():
-    assert sorted(HASHES) == sorted(golden_streams.wanted()), "run tests/golden_streams.py"
+    assert HASHES.keys() >= golden_streams.wanted().keys(), "run tests/golden_streams.py"
     assert sorted(path.stem for path in golden_streams.FOLDER.glob("*.wvb")) == sorted(HASHES)
 
 
