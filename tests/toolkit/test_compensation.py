@@ -6,7 +6,15 @@ from hypothesis import strategies as st
 import twins
 from support import texture
 from wavebench.api import BlockMotion, DenseMotion, block_grid
-from wavebench.toolkit import compensate, h263_window, interpolation_taps, warp
+from wavebench.toolkit import (
+    compensate,
+    compensate_phase_zero,
+    h263_window,
+    interpolation_taps,
+    phase_zero,
+    rdwt,
+    warp,
+)
 
 shapes = st.tuples(st.integers(1, 50), st.integers(1, 50))
 blocks = st.tuples(st.sampled_from([1, 3, 8, 16]), st.sampled_from([2, 7, 8, 16, 32]))
@@ -34,6 +42,15 @@ def test_blocks_and_dense_fields_match_the_twin(shape, block, interpolation, rea
         np.testing.assert_allclose(twice, 1.5 * expected, atol=1e-3)
     part = warp(bands[0], motion.dense(), interpolation, (1, 2, 4))
     np.testing.assert_allclose(part, expected[0, 1::4, 2::4], atol=1e-3)
+
+
+@pytest.mark.parametrize("block", [(16, 8), (3, 7)])
+@given(shapes, filters)
+def test_phase_zero_alone_matches_the_twin(block, shape, interpolation):
+    bands, motion = rdwt(texture(shape)), random_motion(shape, block)
+    expected = phase_zero(twins.warp(bands, motion.dense(), interpolation))
+    found = compensate_phase_zero(bands, motion, interpolation)
+    np.testing.assert_allclose(found.flat(), expected.flat(), atol=1e-2)
 
 
 @given(shapes, blocks)

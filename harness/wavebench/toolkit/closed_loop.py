@@ -1,11 +1,21 @@
 """The base of schemes that code frames in order, each predicted from decoded ones."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 import numpy as np
 
-from wavebench.api import Array, EncodeJob, Recipe, Scheme, param
+from wavebench.api import (
+    Array,
+    EncodeJob,
+    Format,
+    Picture,
+    Pyramid,
+    Recipe,
+    Scheme,
+    Transform,
+    param,
+)
 from wavebench.toolkit import simd
 from wavebench.toolkit.equal_bits import EqualBits, equal_bits, require_budget
 from wavebench.toolkit.jit import kernel
@@ -38,6 +48,17 @@ class ClosedLoop(Scheme):
         else:
             require_budget(job)
             constant_quality(job, run_pass)
+
+
+def reconstruct(
+    transform: Transform, format: Format, prediction: Sequence[Array], residual: Sequence[Pyramid]
+) -> Picture:
+    """Add the decoded residual. References are clipped but not rounded, which adds no noise."""
+    planes = (
+        corrected(plane, transform.inverse(pyramid, shape), format.peak)
+        for plane, pyramid, shape in zip(prediction, residual, format.shapes, strict=True)
+    )
+    return Picture.of(planes, format)
 
 
 def corrected(prediction: Array, residual: Array, peak: int) -> Array:

@@ -56,6 +56,12 @@ def fetch_scratch(block: Shape) -> tuple[Array, Array, Array]:
     return patch, between, out
 
 
+@kernel(inline=True)
+def clamp(index: int, size: int) -> np.uint64:
+    """Return the nearest index within ``size``, as for a plane that repeats its edges."""
+    return np.uint64(min(max(index, 0), size - 1))
+
+
 @kernel
 def filter_block(
     source: Array,

@@ -45,6 +45,7 @@ class Control:
         self.strained = 0
         """How many frames were steered far from their plan."""
         self.last = 0
+        """The frame that was coded last."""
 
     def nominal_step(self, index: int) -> float:
         """Return the quantiser step for a frame, even if it is the one that fills the budget."""
@@ -65,7 +66,8 @@ class Control:
     def coded(self, index: int, size: int) -> None:
         """Note the counted bytes of a frame's packet."""
         self.steps[index], self.sizes[index] = self.nominal_step(index), size
-        self.strained, self.last = self.strained + (abs(self._steering) > _STRAIN), index
+        self.strained += abs(self._steering) > _STRAIN
+        self.last = index
         self._frames_left -= 1
         self._bytes_left -= size
         if self.draft:

@@ -25,6 +25,9 @@ NEIGHBOURS = np.array(
 )
 """A position and the eight around it, nearest first."""
 _BY_COLUMN = np.argsort(NEIGHBOURS[:, 1], kind="stable")
+"""The order in which candidates share their filtering."""
+_NEAREST_FIRST = np.argsort(_BY_COLUMN)
+"""Undoes that order, so that the nearest of equal candidates wins."""
 
 
 def block_costs(
@@ -143,8 +146,7 @@ def refine(
             weights=weights,
             criterion=criterion,
         )
-        nearest_first = np.argsort(_BY_COLUMN)
-        best = nearest_first[costs[:, :, nearest_first].argmin(axis=2)][:, :, None, None]
+        best = _NEAREST_FIRST[costs[:, :, _NEAREST_FIRST].argmin(axis=2)][:, :, None, None]
         vectors = np.take_along_axis(candidates, best, axis=2)[:, :, 0]
         step, tried = step / 2, tried + len(NEIGHBOURS) - 1
     compared = round(current.size * float(np.mean(_per_sample(weights) != 0)))

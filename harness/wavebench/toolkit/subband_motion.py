@@ -9,7 +9,7 @@ import numpy as np
 from wavebench.api import Array, BlockMotion, Motion, Pyramid, Shape, StreamError, band_level
 from wavebench.toolkit import arithmetic
 from wavebench.toolkit.arithmetic import INTEGER_MODELS, Coder
-from wavebench.toolkit.interpolation import PHASES, in_phases
+from wavebench.toolkit.interpolation import PHASES, clamp, in_phases
 from wavebench.toolkit.jit import kernel
 from wavebench.toolkit.wavelets import band_grid, dwt_layout
 
@@ -77,11 +77,6 @@ def compensate_subbands(reference: Pyramid | Array, motion: SubbandMotion) -> Py
     return Pyramid(bands)
 
 
-@kernel(inline=True)
-def _clamp(index: int, size: int) -> np.uint64:
-    return np.uint64(min(max(index, 0), size - 1))
-
-
 @kernel
 def _move_blocks(
     source: Array,
@@ -107,13 +102,13 @@ def _move_blocks(
             a, c = np.float32(1) - b, np.float32(1) - d
             for i in range(first_i, min(stop_i, out.shape[0])):
                 y = top + (i << spread) + dy
-                y0, y1 = _clamp(y, height), _clamp(y + 1, height)
+                y0, y1 = clamp(y, height), clamp(y + 1, height)
                 for j in range(first_j, min(stop_j, out.shape[1])):
                     x = left + (j << spread) + dx
-                    x0 = _clamp(x, width)
+                    x0 = clamp(x, width)
                     value = source[y0, x0]
                     if down | right:
-                        x1 = _clamp(x + 1, width)
+                        x1 = clamp(x + 1, width)
                         upper = a * value + b * source[y0, x1]
                         value = c * upper + d * (a * source[y1, x0] + b * source[y1, x1])
                     out[np.uint64(i), np.uint64(j)] = value

@@ -4,7 +4,7 @@ import numpy as np
 
 from wavebench.api import Array
 from wavebench.toolkit import simd
-from wavebench.toolkit.interpolation import LANES, PHASES, as_stack, interpolation_taps
+from wavebench.toolkit.interpolation import LANES, PHASES, as_stack, clamp, interpolation_taps
 from wavebench.toolkit.jit import float32, int64, kernel
 from wavebench.toolkit.threads import split
 
@@ -71,9 +71,8 @@ def _warp_linearly(
             above, below = above * width, below * width
             # Smooth motion mostly moves neighbours by the same whole samples.
             start = simd.least(above + before)
-            apart = abs(above + before - lane - start) | abs(
-                below + after - lane - start - width - 1
-            )
+            run = lane + start
+            apart = abs(above + before - run) | abs(below + after - run - width - 1)
             in_a_row = simd.greatest(apart) == 0
             for band in range(count):
                 base = band * size
@@ -98,11 +97,6 @@ def _position(origin: int, offset: float, size: int) -> int:
     bound = float32(size + 8)
     bounded = min(offset, bound) if offset > -bound else -bound
     return origin * PHASES + int64(np.rint(bounded * np.float32(PHASES)))
-
-
-@kernel(inline=True)
-def _clamp(index: int, size: int) -> np.uint64:
-    return np.uint64(min(max(index, 0), size - 1))
 
 
 @kernel
@@ -140,7 +134,7 @@ def _warp(
                     for k in range(v, v + 4):
                         part = np.float32(0)
                         for u in range(length):
-                            sample = bands[band, _clamp(y + u, height), _clamp(x + k, width)]
+                            sample = bands[band, clamp(y + u, height), clamp(x + k, width)]
                             part += taps[phase_y, u] * sample
                         value += part * taps[phase_x, k]
                 out[band, i, j] = value

@@ -16,7 +16,7 @@ from wavebench.api import (
     StreamError,
     WavebenchError,
 )
-from wavebench.toolkit.closed_loop import corrected
+from wavebench.toolkit import closed_loop
 
 Motions = Sequence[Motion | None]
 """For each reference, nearest first, its motion; None if the frame does not use it."""
@@ -67,9 +67,5 @@ class Loop:
         return lambda: [self.recipe.transform.forward(plane) for plane in prediction]
 
     def reconstruct(self, prediction: Sequence[Array], residual: Sequence[Pyramid]) -> Picture:
-        """Add the decoded residual. References are clipped but not rounded, which adds no noise."""
-        planes = []
-        for plane, pyramid in zip(prediction, residual, strict=True):
-            change = self.recipe.transform.inverse(pyramid, (len(plane), plane.shape[1]))
-            planes.append(corrected(plane, change, self.format.peak))
-        return Picture.of(planes, self.format)
+        """Return the picture that a prediction and its decoded residual make."""
+        return closed_loop.reconstruct(self.recipe.transform, self.format, prediction, residual)

@@ -11,7 +11,7 @@ from typing import cast
 import numpy as np
 
 from wavebench.api import Array, Format, Picture, Predicted, Pyramid, Recipe
-from wavebench.toolkit.closed_loop import corrected
+from wavebench.toolkit import closed_loop
 from wavebench_plugins.tuned import syntax
 from wavebench_plugins.tuned.estimator import QuadtreeEstimator
 from wavebench_plugins.tuned.field import Field, Trail
@@ -71,12 +71,8 @@ class Loop:
         return lambda: [self.transform.forward(plane) for plane in prediction]
 
     def reconstruct(self, prediction: Sequence[Array], residual: Sequence[Pyramid]) -> Picture:
-        """Add the decoded residual. References are clipped but not rounded, which adds no noise."""
-        planes = []
-        for plane, pyramid in zip(prediction, residual, strict=True):
-            change = self.transform.inverse(pyramid, (len(plane), plane.shape[1]))
-            planes.append(corrected(plane, change, self.format.peak))
-        return Picture.of(planes, self.format)
+        """Return the picture that a prediction and its decoded residual make."""
+        return closed_loop.reconstruct(self.transform, self.format, prediction, residual)
 
     def finish(self, slot: Slot, picture: Picture) -> None:
         """Keep a decoded picture, and forget those that no frame will ask for again."""
