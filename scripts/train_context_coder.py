@@ -17,7 +17,7 @@ from scipy.special import expit
 
 from wavebench import codec
 from wavebench.video import Format, MemoryClip, SequenceSpec, open_sequence
-from wavebench_plugins.context_coder import model, texture
+from wavebench_plugins.coders.context import model, texture
 
 FRAMES, STEPS, BATCH = 13, 80000, 512
 RUNS = (  # Method, bits per pixel, frames, trellis.

@@ -6,6 +6,8 @@ The functions here are for notebooks and scripts. Plugins import `wavebench.api`
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from wavebench import moved as moved
+
 if TYPE_CHECKING:
     from wavebench.notebook import decode, encode, load_results, read_frames, run_point, run_suite
 

@@ -1,1 +1,3 @@
-"""The built-in plugins. Each module or package has an entry point of its own."""
+"""The built-in plugins, in folders by role. Each has an entry point of its own."""
+
+import wavebench.moved  # noqa: F401  (it serves their released import paths)

@@ -17,10 +17,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from wavebench.report import Report
-from wavebench.report.claim_tables import number_cell, order_cell, summary
-from wavebench.report.claims import Verdict, judge
-from wavebench.report.document import Cell, Table
-from wavebench.report.markup import markdown_table
+from wavebench.report.exports.markup import markdown_table
+from wavebench.report.figures.claims import Verdict, judge
+from wavebench.report.views.claim_tables import number_cell, order_cell, summary
+from wavebench.report.views.document import Cell, Table
 from wavebench.results import ResultFolder, Run, load_runs
 from wavebench.suite import load_suite
 

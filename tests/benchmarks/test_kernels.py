@@ -8,12 +8,13 @@ import twins
 from support import texture
 from wavebench import toolkit
 from wavebench.api import BlockMotion
-from wavebench.toolkit import loop_filter_kernels, mesh
-from wavebench.toolkit.subband_motion import SubbandMotion, compensate_subbands
-from wavebench.toolkit.subband_search import match_band
-from wavebench_plugins.rwtm.matching import track_points
-from wavebench_plugins.rwtm.points import correlation_mask, select_points
-from wavebench_plugins.spiht import Spiht
+from wavebench.toolkit.filters import wiener_kernels as loop_filter_kernels
+from wavebench.toolkit.motion import mesh
+from wavebench.toolkit.motion.subband_motion import SubbandMotion, compensate_subbands
+from wavebench.toolkit.motion.subband_search import match_band
+from wavebench_plugins.coders.spiht import Spiht
+from wavebench_plugins.papers.rwtm.matching import track_points
+from wavebench_plugins.papers.rwtm.points import correlation_mask, select_points
 
 SHAPE = (288, 352)
 REFERENCE = texture(SHAPE, blur=2)

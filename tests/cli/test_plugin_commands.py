@@ -8,7 +8,7 @@ from wavebench.registry import KINDS, default_registry
 
 CLASH = """
 from wavebench.api import hookimpl
-from wavebench_plugins.block import Copy
+from wavebench_plugins.motion.block import Copy
 
 @hookimpl
 def wavebench_predictors():

@@ -87,5 +87,5 @@ def test_all_that_stages_share_is_documented():
 def test_the_toolkit_has_all_that_the_docs_name():
     table = PLUGINS.partition("## The rest of the toolkit")[2].partition("Whatever")[0]
     folder = Path(toolkit.__file__).parent
-    known = {*toolkit.__all__, *(path.stem for path in folder.iterdir())}
+    known = {*toolkit.__all__, *(path.stem for path in folder.rglob("*"))}
     assert set(re.findall(r"`(\w+)`", table)) <= known

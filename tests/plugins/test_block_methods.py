@@ -8,7 +8,7 @@ from support import texture
 from wavebench import codec
 from wavebench.api import BlockMotion, Plane
 from wavebench.toolkit import band_grid, idwt, phase_zero, rdwt
-from wavebench_plugins.rwmh.search import PhaseMotion
+from wavebench_plugins.papers.rwmh.search import PhaseMotion
 
 WHOLE = ["spatial-block", "fs-bma", "spatial-obmc", "lbs", "rwmh", "rwmh-refined", "rwmh-obmc"]
 SHIFTS = [

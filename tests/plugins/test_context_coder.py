@@ -8,8 +8,8 @@ from scipy import ndimage
 
 from support import psnr, texture
 from wavebench.toolkit import dwt
-from wavebench_plugins.context_coder import ContextCoder, model, trellis
-from wavebench_plugins.spiht import Spiht
+from wavebench_plugins.coders.context import ContextCoder, model, trellis
+from wavebench_plugins.coders.spiht import Spiht
 
 shapes = st.tuples(st.integers(1, 40), st.integers(1, 40))
 

@@ -7,7 +7,7 @@ from support import psnr, texture
 from wavebench import codec
 from wavebench.api import Plane, band_level
 from wavebench.toolkit import dwt
-from wavebench_plugins.dwt_block import DwtBlockSearch
+from wavebench_plugins.papers.dwt_block import DwtBlockSearch
 
 
 def test_the_search_is_exhaustive_over_rounded_subband_shifts():

@@ -8,9 +8,9 @@ from twins import plain_spiht_bits
 from wavebench import codec
 from wavebench.api import Pyramid
 from wavebench.toolkit import dwt, idwt
-from wavebench.toolkit.canvas import canvas_for
+from wavebench.toolkit.coding.canvas import canvas_for
 from wavebench.video import SequenceSpec, open_sequence
-from wavebench_plugins import vq
+from wavebench_plugins.coders import vq
 
 BIT_PLANES = [("spiht", {}), ("spiht", {"arithmetic": False}), ("block-tree", {"block": 8})]
 EMBEDDED = [*BIT_PLANES, ("block-tree", {}), ("vq", {})]

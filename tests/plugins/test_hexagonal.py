@@ -5,9 +5,9 @@ from scipy import ndimage
 from support import mean_psnr, panning_clip, round_trip, texture
 from wavebench.api import Plane
 from wavebench.toolkit import compensate, interpolation_taps
-from wavebench.toolkit.mesh import MeshMotion
-from wavebench_plugins.hexagonal import Hexagonal, folds, node_grid, sweeps
-from wavebench_plugins.mctf.diagnostics import invertibility_error
+from wavebench.toolkit.motion.mesh import MeshMotion
+from wavebench_plugins.papers.hexagonal import Hexagonal, folds, node_grid, sweeps
+from wavebench_plugins.papers.mctf.diagnostics import invertibility_error
 
 ESTIMATOR = Hexagonal(search=8, precision=8)
 

@@ -5,7 +5,7 @@ from support import mean_psnr, panning_clip, psnr, round_trip
 from wavebench import codec
 from wavebench.api import BudgetError, InputError
 from wavebench.toolkit import dwt
-from wavebench_plugins.inband import Ladder
+from wavebench_plugins.schemes.inband import Ladder
 
 
 def lowpass(samples, times):

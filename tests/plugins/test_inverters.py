@@ -3,9 +3,9 @@ import pytest
 from scipy import interpolate, ndimage
 
 from wavebench.api import BlockMotion, DenseMotion
-from wavebench_plugins.inverters import Collinear, Mesh, Nearest, NeighbourCopy, Spline
-from wavebench_plugins.inverters.spline import spline_inverse
-from wavebench_plugins.mctf.diagnostics import invertibility_error
+from wavebench_plugins.papers.inverters import Collinear, Mesh, Nearest, NeighbourCopy, Spline
+from wavebench_plugins.papers.inverters.spline import spline_inverse
+from wavebench_plugins.papers.mctf.diagnostics import invertibility_error
 
 FITTED = [Nearest(), Spline(), Spline(robust=False), Spline(spacing=4, robust=False), Mesh()]
 

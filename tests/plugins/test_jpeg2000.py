@@ -9,8 +9,8 @@ from PIL import Image
 from support import mean_psnr, panning_clip, psnr, round_trip, texture
 from wavebench.api import Pyramid, StreamError, varint
 from wavebench.toolkit import dwt, dwt_layout, idwt
-from wavebench_plugins.jpeg2000 import Jpeg2000, codestream
-from wavebench_plugins.jpeg2000.mosaic import arrange
+from wavebench_plugins.coders.jpeg2000 import Jpeg2000, codestream
+from wavebench_plugins.coders.jpeg2000.mosaic import arrange
 
 CODER = Jpeg2000()
 

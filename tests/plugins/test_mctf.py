@@ -9,10 +9,10 @@ from support import mean_psnr, panning_clip, round_trip
 from wavebench import codec
 from wavebench.api import BlockMotion, BudgetError, InputError, Picture, Plane, Pyramid, StreamError
 from wavebench.video import MemoryClip, SequenceSpec, open_sequence
-from wavebench_plugins.block import Copy
-from wavebench_plugins.mctf.fields import read_jointly, write_jointly
-from wavebench_plugins.mctf.lifting import Link, analyse, synthesise
-from wavebench_plugins.mctf.timeline import Timeline
+from wavebench_plugins.motion.block import Copy
+from wavebench_plugins.papers.mctf.fields import read_jointly, write_jointly
+from wavebench_plugins.papers.mctf.lifting import Link, analyse, synthesise
+from wavebench_plugins.papers.mctf.timeline import Timeline
 
 METHODS = [
     f"mctf-{name}" for name in ("ind", "jnt", "prv-uni", "col", "prv-bi", "nn", "spline", "mesh")

@@ -8,9 +8,9 @@ from skimage.transform import downscale_local_mean
 
 from support import panning_clip
 from wavebench.video import Format, SequenceSpec, open_sequence
-from wavebench_plugins import vmaf
-from wavebench_plugins.psnr import Psnr
-from wavebench_plugins.ssim import MultiScaleSsim, Ssim, similarity
+from wavebench_plugins.metrics import vmaf
+from wavebench_plugins.metrics.psnr import Psnr
+from wavebench_plugins.metrics.ssim import MultiScaleSsim, Ssim, similarity
 
 METRICS = [Psnr, Ssim, MultiScaleSsim, vmaf.Vmaf]
 WANG = {"gaussian_weights": True, "use_sample_covariance": False}

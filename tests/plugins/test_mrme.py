@@ -6,7 +6,7 @@ from support import mean_psnr, psnr, texture
 from wavebench import codec
 from wavebench.api import InputError, Plane
 from wavebench.video import SequenceSpec, open_sequence
-from wavebench_plugins.mrme import interpolate_by_two
+from wavebench_plugins.papers.mrme import interpolate_by_two
 
 
 def shifted(shift, blur=1.2):

@@ -4,7 +4,7 @@ import pytest
 from support import mean_psnr, panning_clip, psnr, round_trip, texture
 from wavebench import codec
 from wavebench.api import Plane, band_level
-from wavebench_plugins.odwt import OdwtPredictor, OdwtSearch
+from wavebench_plugins.papers.odwt import OdwtPredictor, OdwtSearch
 
 
 def shifted(shift, size=128):

@@ -10,9 +10,9 @@ from wavebench import codec
 from wavebench.api import InputError, Plane, StreamError
 from wavebench.toolkit import rdwt, write_vectors
 from wavebench.video import MemoryClip, SequenceSpec, open_sequence
-from wavebench_plugins.rwtm import RedundantMesh, SpatialMesh
-from wavebench_plugins.rwtm.matching import track_points
-from wavebench_plugins.rwtm.points import correlation_mask, edge_mask, select_points
+from wavebench_plugins.papers.rwtm import RedundantMesh, SpatialMesh
+from wavebench_plugins.papers.rwtm.matching import track_points
+from wavebench_plugins.papers.rwtm.points import correlation_mask, edge_mask, select_points
 
 METHODS = ["rwtm", "rwtmmh", "spatial-mesh"]
 sizes = st.integers(1, 40)

@@ -8,8 +8,8 @@ from wavebench import codec
 from wavebench.errors import InputError
 from wavebench.toolkit import dwt
 from wavebench.video import MemoryClip
-from wavebench_plugins.spiht import Spiht
-from wavebench_plugins.spiht3d import temporal
+from wavebench_plugins.coders.spiht import Spiht
+from wavebench_plugins.papers.spiht3d import temporal
 
 
 @given(st.integers(1, 33), st.sampled_from(["haar", "5/3", "9/7"]))

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from wavebench.report import analyse
-from wavebench.report.terminal import show
+from wavebench.report.exports.terminal import show
 from wavebench.report.views import compose
 from wavebench.results.record import Record, Source
 

@@ -4,7 +4,7 @@ import pytest
 
 from wavebench.errors import InputError
 from wavebench.report import analyse
-from wavebench.report.analysis import select, unbeaten
+from wavebench.report.figures.analysis import select, unbeaten
 from wavebench.results.record import Record, Run, Source
 
 

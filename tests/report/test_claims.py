@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from wavebench.errors import InputError
-from wavebench.report.claims import judge, parse_claim
+from wavebench.report.figures.claims import judge, parse_claim
 from wavebench.results.record import Run
 
 

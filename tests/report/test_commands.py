@@ -56,5 +56,5 @@ def test_the_default_report_imports_nothing_slow(table):
     command = [sys.executable, "-X", "importtime", "-m", "wavebench", "report", table("r.csv")]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "wavebench.report.bd" in imported
+    assert "wavebench.report.figures.bd" in imported
     assert not imported & {"numpy", "scipy", "matplotlib", "numba", "plotext"}

@@ -1,7 +1,7 @@
 import pytest
 
 from wavebench.errors import InputError
-from wavebench.report.compare import compare
+from wavebench.report.figures.compare import compare
 from wavebench.results.record import Run
 
 

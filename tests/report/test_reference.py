@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from wavebench.report.claims import judge
+from wavebench.report.figures.claims import judge
 from wavebench.results import load_runs
 from wavebench.suite import load_suite
 

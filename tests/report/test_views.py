@@ -9,11 +9,11 @@ from rich.cells import cell_len
 
 from wavebench.errors import InputError
 from wavebench.report import analyse, exports
-from wavebench.report.html import to_html
-from wavebench.report.markup import to_latex, to_markdown
-from wavebench.report.output import write_report
-from wavebench.report.plots import draw, save_plot
-from wavebench.report.terminal import show
+from wavebench.report.exports.html import to_html
+from wavebench.report.exports.markup import to_latex, to_markdown
+from wavebench.report.exports.output import write_report
+from wavebench.report.exports.plots import draw, save_plot
+from wavebench.report.exports.terminal import show
 from wavebench.report.views import compose
 from wavebench.results.record import Record, Run
 

@@ -33,12 +33,12 @@ for file in sys.argv[2:]:
 
 def test_an_edit_reaches_the_stages_that_use_the_file_and_no_path_matters(tmp_path):
     edits = {
-        "wavebench_plugins/block.py": "block",
-        "wavebench/toolkit/search.py": "block",
-        "wavebench/toolkit/zerotrees.py": "spiht",
+        "wavebench_plugins/motion/block.py": "block",
+        "wavebench/toolkit/motion/search.py": "block",
+        "wavebench/toolkit/coding/zerotrees.py": "spiht",
         "wavebench/codec/stream.py": "block spiht x264",
-        "wavebench_plugins/lbs.py": "",
-        "wavebench/report/bd.py": "",
+        "wavebench_plugins/papers/lbs.py": "",
+        "wavebench/report/figures/bd.py": "",
     }
     for package in (wavebench, wavebench_plugins):
         ignore = shutil.ignore_patterns("__pycache__")

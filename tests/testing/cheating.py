@@ -1,7 +1,7 @@
 """A predictor that keeps the current frame in a global. One process alone never notices."""
 
 from wavebench.api import hookimpl
-from wavebench_plugins.block import Copy, FullSearch
+from wavebench_plugins.motion.block import Copy, FullSearch
 
 CURRENT = {}
 

@@ -9,8 +9,8 @@ from wavebench import api
 from wavebench.api import BlockMotion, Pyramid, hookimpl
 from wavebench.scaffold.templates import entropy_coder, inverter, metric, scheme, transform
 from wavebench.toolkit import compensate
-from wavebench.toolkit.threads import thread_count
-from wavebench_plugins.block import Copy, FullSearch
+from wavebench.toolkit.compile.threads import thread_count
+from wavebench_plugins.motion.block import Copy, FullSearch
 
 STAGES = []
 BUFFERS = {}

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wavebench.api import StreamError
-from wavebench.toolkit import arithmetic, kernel
+from wavebench.toolkit import kernel
+from wavebench.toolkit.coding import arithmetic
 
 
 @kernel

@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 from support import psnr, texture
 from twins import plain_ringing
 from wavebench.api import Picture, Plane, Pyramid, StreamError
-from wavebench.toolkit import dwt, idwt, loop_filter
-from wavebench.toolkit import loop_filter_kernels as kernels
+from wavebench.toolkit import dwt, idwt
+from wavebench.toolkit.filters import wiener as loop_filter
+from wavebench.toolkit.filters import wiener_kernels as kernels
 
 shapes = st.tuples(st.integers(1, 30), st.integers(1, 30))
 

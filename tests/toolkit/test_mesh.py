@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.spatial import Delaunay
 
 from twins import areas, plain_field
-from wavebench.toolkit.mesh import MeshMotion, border_points, delaunay
+from wavebench.toolkit.motion.mesh import MeshMotion, border_points, delaunay
 
 
 def scattered(shape, count, seed, spacing=8):

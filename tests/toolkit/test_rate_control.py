@@ -4,7 +4,7 @@ import pytest
 from support import mean_psnr, panning_clip, psnr, round_trip
 from wavebench import codec
 from wavebench.errors import InputError
-from wavebench.toolkit.closed_loop import corrected
+from wavebench.toolkit.loops.closed_loop import corrected
 from wavebench.video import MemoryClip, SequenceSpec, open_sequence
 
 STEADY = {"scheme.rate_control": "constant-quality"}

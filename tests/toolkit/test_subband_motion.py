@@ -7,7 +7,7 @@ from support import texture
 from twins import plain_compensation
 from wavebench.api import BlockMotion, DenseMotion, StreamError, band_level, block_grid
 from wavebench.toolkit import dwt, rdwt
-from wavebench.toolkit.subband_motion import (
+from wavebench.toolkit.motion.subband_motion import (
     FieldCode,
     SubbandMotion,
     as_subband_motion,

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from twins import plain_match
 from wavebench.api import block_grid
-from wavebench.toolkit.subband_search import match_band
+from wavebench.toolkit.motion.subband_search import match_band
 
 
 @settings(max_examples=40)

@@ -27,12 +27,12 @@ def command(
     ] = "table",
 ) -> None:
     """Show what changed between two results, curve by curve."""
-    from wavebench.report.analysis import listed
-    from wavebench.report.compare import compare, describe
-    from wavebench.report.document import printable
     from wavebench.report.exports import strict_json
+    from wavebench.report.exports.output import PAGE_FORMATS, write_page, write_text
+    from wavebench.report.figures.analysis import listed
+    from wavebench.report.figures.compare import compare, describe
     from wavebench.report.imports import read_results
-    from wavebench.report.output import PAGE_FORMATS, write_page, write_text
+    from wavebench.report.views.document import printable
 
     if format not in (formats := (*PAGE_FORMATS, "json")):
         raise InputError(f"unknown format '{format}'. {suggest(format, formats)}")

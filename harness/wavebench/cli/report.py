@@ -65,9 +65,9 @@ def command(
     ] = None,
 ) -> None:
     """Compare the methods in some results: BD-rate, curves, speed and claims."""
-    from wavebench.report.analysis import analyse, select
+    from wavebench.report.exports.output import check_output, write_report
+    from wavebench.report.figures.analysis import analyse, select
     from wavebench.report.imports import read_results
-    from wavebench.report.output import check_output, write_report
 
     check_output(format, [output, plot], results)
     runs = read_results(results, sequence[0] if sequence and len(sequence) == 1 else None)
@@ -75,7 +75,7 @@ def command(
     reports = analyse(select(runs, sequence or [], methods), anchor, metric, interpolation)
     views = [name.strip() for names in view or [] for name in names.split(",")]
     if plot is not None:
-        from wavebench.report.plots import save_plot
+        from wavebench.report.exports.plots import save_plot
 
         save_plot(reports, plot, per_frame or "frames" in views)
     write_report(reports, format, views, per_frame, output, warn)

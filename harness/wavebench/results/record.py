@@ -64,7 +64,7 @@ class Run:
     description: str = ""
     anchor: str | None = None
     claims: list[dict[str, Any]] = field(default_factory=list)
-    """As the suite states them; `wavebench.report.claims` reads them."""
+    """As the suite states them; `wavebench.report.figures.claims` reads them."""
     skipped: dict[str, str] = field(default_factory=dict)
     """Each missing sequence, with how to get it."""
     notes: list[str] = field(default_factory=list)

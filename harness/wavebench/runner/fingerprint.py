@@ -18,13 +18,14 @@ from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from typing import Any
 
+from wavebench.moved import current_name
 from wavebench.registry import Registry
 
 _HOST = ("wavebench", "wavebench_plugins")
 _CODEC = ("wavebench.codec.encoder", "wavebench.codec.decoder")
 _NEUTRAL = {"numpy", "numba", "llvmlite", "pydantic", "pluggy", "typing_extensions", "platformdirs"}
 """Libraries whose version does not change a figure. Records state it all the same."""
-_NO_FIGURES = {"wavebench", "wavebench.errors", "wavebench.registry"}
+_NO_FIGURES = {"wavebench", "wavebench.errors", "wavebench.moved", "wavebench.registry"}
 _DISTRIBUTIONS = {"PIL": "pillow", "pywt": "PyWavelets", "skimage": "scikit-image"}
 _DATA_SUFFIXES = {".npy", ".npz", ".bin", ".json", ".csv", ".so", ".pyd", ".pt", ".onnx"}
 
@@ -81,13 +82,13 @@ class CodeIndex:
             if (wanted := stack.pop()) in seen:
                 continue
             seen.add(wanted)
-            name, member = wanted
+            name, member = current_name(wanted[0]), wanted[1]
             top = name.partition(".")[0]
             if top in sys.stdlib_module_names or top in _NEUTRAL or name in _NO_FIGURES:
                 continue
             if top not in packages and (version := self._version(top)):
                 hashes.add(f"{top} {version}")
-            elif member and self._file(f"{name}.{member}"):
+            elif member and self._file(current_name(f"{name}.{member}")):
                 stack.append((f"{name}.{member}", None))
             elif path := self._file(name):
                 module, self._seen[name] = self._module(name, path), path
@@ -142,7 +143,7 @@ def _read_module(name: str, path: Path) -> _Module:
 
 def _is_export(node: ast.stmt) -> bool:
     if isinstance(node, ast.Assign):
-        return ast.unparse(node.targets[0]) == "__all__"
+        return ast.unparse(node.targets[0]) in ("__all__", "__getattr__")
     is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
     return is_docstring or isinstance(node, ast.ImportFrom)
 

@@ -12,7 +12,7 @@ from importlib import metadata
 from pathlib import Path
 
 from wavebench import __version__
-from wavebench.toolkit.threads import thread_count
+from wavebench.toolkit.compile.threads import thread_count
 
 _LIBRARIES = ("numpy", "numba", "scipy", "PyWavelets", "pillow", "av")
 _FOLDERS = re.compile(r"""(?<![\w.:/)\]>-])(?:/|[A-Z]:\\)(?:[^\s"'/\\]+[/\\])+""")

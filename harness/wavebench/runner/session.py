@@ -18,7 +18,7 @@ from wavebench.runner.plan import make_plan
 from wavebench.runner.progress import Progress
 from wavebench.runner.tasks import Outcome, Setup, Task
 from wavebench.suite import Suite
-from wavebench.toolkit.threads import THREADS, thread_count
+from wavebench.toolkit.compile.threads import THREADS, thread_count
 
 _MAX_MESSAGE = 8000
 

@@ -15,7 +15,7 @@ from typing import IO, Any
 
 from wavebench.runner.machine import environment
 from wavebench.runner.tasks import Outcome, Setup, Task
-from wavebench.toolkit.threads import THREADS
+from wavebench.toolkit.compile.threads import THREADS
 
 # The pipes move aside first, so that a plugin's print() or input() cannot touch them.
 _START = """

@@ -9,7 +9,7 @@ from wavebench.api import Stage
 from wavebench.codec import Rate, RecipeError, build_stage
 from wavebench.errors import InputError, suggest
 from wavebench.registry import Registry, default_registry
-from wavebench.report.claims import parse_claim
+from wavebench.report.figures.claims import parse_claim
 from wavebench.suite import document
 from wavebench.suite.document import Node
 from wavebench.suite.methods import read_points

@@ -11,7 +11,7 @@ from typing import Any
 
 from wavebench.codec import SLOTS
 from wavebench.registry import Registry
-from wavebench.report.claims import Claim
+from wavebench.report.figures.claims import Claim
 from wavebench.suite.loader import UNCOUNTED
 from wavebench.suite.sequences import PLANES, UNITS
 from wavebench.video.catalogue import CATALOGUE

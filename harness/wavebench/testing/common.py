@@ -14,7 +14,7 @@ from wavebench.errors import InputError
 from wavebench.testing.rules import Rule, Verdict, during, require
 from wavebench.testing.samples import EXTREMES, ODD_SIZES, Scene
 from wavebench.testing.subject import Call, Subject, fingerprint
-from wavebench.toolkit import threads
+from wavebench.toolkit.compile import threads
 
 Exercise = Callable[[Subject, Scene], object]
 """Puts a stage to work on one scene, and holds it to the core of its contract."""

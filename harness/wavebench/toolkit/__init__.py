@@ -1,9 +1,14 @@
 """Fast building blocks for any plugin."""
 
-from wavebench.toolkit import simd
-from wavebench.toolkit.bases import BlockEstimator, WaveletDomain
-from wavebench.toolkit.compensation import compensate, compensate_phase_zero, h263_window
-from wavebench.toolkit.easy import (
+from functools import partial
+
+from wavebench.moved import moved_attribute
+from wavebench.toolkit.compile import simd
+from wavebench.toolkit.compile.jit import float32, int64, kernel
+from wavebench.toolkit.compile.threads import split
+from wavebench.toolkit.motion.bases import BlockEstimator, WaveletDomain
+from wavebench.toolkit.motion.compensation import compensate, compensate_phase_zero, h263_window
+from wavebench.toolkit.motion.easy import (
     Block,
     BlockPredictor,
     Blocks,
@@ -14,13 +19,11 @@ from wavebench.toolkit.easy import (
     Vector,
     Warp,
 )
-from wavebench.toolkit.interpolation import Interpolation, interpolation_taps
-from wavebench.toolkit.jit import float32, int64, kernel
-from wavebench.toolkit.refinement import NEIGHBOURS, block_costs, refine
-from wavebench.toolkit.search import Criterion, full_search, wavelet_block_search
-from wavebench.toolkit.threads import split
-from wavebench.toolkit.vectors import read_vectors, write_vectors
-from wavebench.toolkit.warping import warp
+from wavebench.toolkit.motion.interpolation import Interpolation, interpolation_taps
+from wavebench.toolkit.motion.refinement import NEIGHBOURS, block_costs, refine
+from wavebench.toolkit.motion.search import Criterion, full_search, wavelet_block_search
+from wavebench.toolkit.motion.vectors import read_vectors, write_vectors
+from wavebench.toolkit.motion.warping import warp
 from wavebench.toolkit.wavelets import (
     Wavelet,
     band_grid,
@@ -34,6 +37,7 @@ from wavebench.toolkit.wavelets import (
     redundant_bands,
 )
 
+__getattr__ = partial(moved_attribute, __name__)
 __all__ = [
     "NEIGHBOURS",
     "Block",

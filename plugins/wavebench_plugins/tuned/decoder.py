@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from wavebench.api import DecodeJob, Frame, StreamError, Trace, next_packet, to_frame
-from wavebench.toolkit import loop_filter
+from wavebench.toolkit.filters import wiener as loop_filter
 from wavebench_plugins.tuned import syntax
 from wavebench_plugins.tuned.loop import INTER, INTRA, Loop
 from wavebench_plugins.tuned.structure import Slot

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavebench.api import Array, EncodeJob, Packet, Picture, Pyramid, to_frame, untimed
-from wavebench.toolkit import loop_filter
-from wavebench.toolkit.rate_control import Control
+from wavebench.toolkit.filters import wiener as loop_filter
+from wavebench.toolkit.loops.rate_control import Control
 from wavebench_plugins.tuned import prefilter, syntax
 from wavebench_plugins.tuned.estimator import block_means
 from wavebench_plugins.tuned.field import CELL, MOST_REFERENCES, NONE, Field

@@ -11,7 +11,7 @@ from typing import cast
 import numpy as np
 
 from wavebench.api import Array, Format, Picture, Predicted, Pyramid, Recipe
-from wavebench.toolkit import closed_loop
+from wavebench.toolkit.loops import closed_loop
 from wavebench_plugins.tuned import syntax
 from wavebench_plugins.tuned.estimator import QuadtreeEstimator
 from wavebench_plugins.tuned.field import Field, Trail

@@ -13,7 +13,7 @@ import numpy as np
 
 from wavebench.api import Array, Plane
 from wavebench.toolkit import kernel, simd
-from wavebench.toolkit.jit import intrinsic
+from wavebench.toolkit.compile.jit import intrinsic
 from wavebench_plugins.tuned import field as fields
 from wavebench_plugins.tuned import prediction
 from wavebench_plugins.tuned.field import CELL, NONE, Mode

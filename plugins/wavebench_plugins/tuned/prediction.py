@@ -11,8 +11,9 @@ from functools import cache
 import numpy as np
 
 from wavebench.api import Array, Motion, Plane, Predictor, Shape, param
-from wavebench.toolkit import int64, interpolation, kernel, simd
-from wavebench.toolkit.interpolation import PHASES
+from wavebench.toolkit import int64, kernel, simd
+from wavebench.toolkit.motion import interpolation
+from wavebench.toolkit.motion.interpolation import PHASES
 from wavebench_plugins.tuned import field as fields
 from wavebench_plugins.tuned.field import CELL, MOST_REFERENCES, NONE, ROOT
 

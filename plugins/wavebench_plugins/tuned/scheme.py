@@ -16,7 +16,7 @@ from wavebench.api import (
     Scheme,
     param,
 )
-from wavebench.toolkit.rate_control import Control, constant_quality
+from wavebench.toolkit.loops.rate_control import Control, constant_quality
 from wavebench_plugins.tuned import structure
 from wavebench_plugins.tuned.decoder import decode_frames
 from wavebench_plugins.tuned.encoder import Pass

@@ -3,8 +3,9 @@
 import numpy as np
 
 from wavebench.api import Array, StreamError
-from wavebench.toolkit import arithmetic, int64, kernel
-from wavebench.toolkit.arithmetic import Coder
+from wavebench.toolkit import int64, kernel
+from wavebench.toolkit.coding import arithmetic
+from wavebench.toolkit.coding.arithmetic import Coder
 from wavebench_plugins.tuned import field as fields
 from wavebench_plugins.tuned.field import LEVELS, MERGES, MOST_REFERENCES, NONE, ROOT, Field, Mode
 

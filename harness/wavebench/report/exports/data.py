@@ -1,0 +1,185 @@
+"""Reports for programs: JSON, CSV and CompressAI's JSON."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from wavebench.report.figures.analysis import Report
+from wavebench.report.figures.claims import Verdict
+from wavebench.report.figures.curves import Point, target_label
+from wavebench.report.views.tables import BIT_KINDS
+from wavebench.results.record import Record
+
+FORMAT = 1
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+"""A spreadsheet would run a cell that starts so. An apostrophe before it keeps it text."""
+
+
+def strict_json(data: Any) -> str:
+    """Return ``data`` as JSON that any parser accepts: what is not finite becomes null."""
+    return json.dumps(_finite(data), indent=2, allow_nan=False) + "\n"
+
+
+def _finite(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: _finite(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_finite(value) for value in data]
+    return None if isinstance(data, float) and not math.isfinite(data) else data
+
+
+def to_dict(reports: Sequence[Report], per_frame: bool = False) -> dict[str, Any]:
+    """Return what ``--format json`` prints."""
+    return {
+        "format": FORMAT,
+        "points": [_point(p, report, per_frame) for report in reports for p in report.points],
+        "bd": [
+            {
+                "sequence": sequence,
+                "method": method,
+                "anchor": report.anchor,
+                "metric": report.metric,
+                **asdict(delta),
+                **({"suite": report.name} if len(reports) > 1 else {}),
+            }
+            for report in reports
+            for (sequence, method), delta in report.deltas.items()
+        ],
+        "claims": [_claim(*pair) for report in reports for pair in report.verdicts],
+    }
+
+
+def _point(point: Point, report: Report, per_frame: bool) -> dict[str, Any]:
+    record = point.record
+    head = ("sequence", "method", "status", "error", "frames", "bytes", "bpp", "kbps")
+    first = {name: getattr(record, name) for name in head}
+    last = {
+        "bits": {kind: record.bits.get(kind) for kind in BIT_KINDS},
+        "encode_seconds": record.encode_seconds,
+        "decode_seconds": record.decode_seconds,
+        "diagnostics": record.diagnostics,
+        "suite": point.suite,
+        "target": record.target,
+        "uncounted": record.uncounted,
+        "stand_in": record.source and record.source.stand_in,
+        **({"per_frame": record.per_frame} if per_frame else {}),
+    }
+    names = [name for name in ("psnr_y", *report.metrics) if name not in first | last]
+    return first | {name: record.metrics.get(name) for name in names} | last
+
+
+def _claim(suite: str, verdict: Verdict) -> dict[str, Any]:
+    claim = verdict.claim
+    measured = dict(zip(claim.methods, verdict.figures, strict=False)) or None
+    return {
+        "suite": suite,
+        "sequence": verdict.sequence,
+        "claim": str(claim),
+        "kind": claim.kind,
+        "methods": claim.methods,
+        "metric": claim.metric,
+        "target": claim.target,
+        "frame": claim.frame,
+        "reported": claim.order or claim.reported,
+        "measured": measured if claim.order else verdict.measured,
+        "tolerance": claim.margin,
+        "holds": {"holds": True, "fails": False}.get(verdict.status),
+        "status": verdict.status,
+        "reason": verdict.reason,
+        "stand_in": verdict.stand_in,
+        "source": claim.source,
+    }
+
+
+def to_csv(reports: Sequence[Report], per_frame: bool = False) -> str:
+    """Return a row for each point, which can be imported again, or else one for each frame."""
+    points = [point for report in reports for point in report.points]
+    rows = [row for p in points for row in (_frame_rows(p) if per_frame else [_point_row(p)])]
+    names = dict.fromkeys(["sequence", "method", *(name for row in rows for name in row)])
+    out = io.StringIO()
+    # The writer quotes a carriage return only if the line ending has one.
+    writer = csv.writer(_Lines(out), lineterminator="\r\n")
+    for cells in (names, *([row.get(name) for name in names] for row in rows)):
+        writer.writerow([_as_text(cell) for cell in _finite(list(cells))])
+    return out.getvalue()
+
+
+class _Lines:
+    """Passes rows on with plain line endings."""
+
+    def __init__(self, out: io.StringIO) -> None:
+        self.out = out
+
+    def write(self, row: str) -> None:
+        self.out.write(row.removesuffix("\r\n") + "\n")
+
+
+def _as_text(cell: object) -> object:
+    risky = isinstance(cell, str) and cell.lstrip("' ").startswith(FORMULA_STARTS)
+    return f"'{cell}" if risky else cell
+
+
+def _point_row(point: Point) -> dict[str, Any]:
+    record = point.record
+    head = ("sequence", "method", "status", "frames", "bytes", "bpp", "kbps")
+    return {
+        **{name: getattr(record, name) for name in head},
+        **record.metrics,
+        **{f"bits.{kind}": record.bits.get(kind) for kind in BIT_KINDS},
+        "encode_seconds": record.encode_seconds,
+        "decode_seconds": record.decode_seconds,
+        **{f"diagnostics.{name}": value for name, value in record.diagnostics.items()},
+        **{f"target.{name}": value for name, value in record.target.items()},
+        "planes": record.source and ("luma" if record.source.chroma == "mono" else "all"),
+        "uncounted": " ".join(record.uncounted),
+        "suite": point.suite,
+        "error": record.error,
+    }
+
+
+def _frame_rows(point: Point) -> Iterator[dict[str, Any]]:
+    record = point.record
+    for frame in range(max(map(len, record.per_frame.values()), default=0)):
+        yield {
+            "sequence": record.sequence,
+            "method": record.method,
+            "suite": point.suite,
+            "target": target_label(record),
+            "frame": frame,
+            **{name: row[frame] for name, row in record.per_frame.items() if frame < len(row)},
+        }
+
+
+def to_compressai(reports: Sequence[Report]) -> list[dict[str, Any]]:
+    """Return one of CompressAI's result files for each curve. ``sequence`` is an addition."""
+    return [
+        {
+            "name": method,
+            "description": f"{method} on {panel.sequence}, from the suite {report.name}",
+            "sequence": panel.sequence,
+            "results": _columns(records),
+        }
+        for report in reports
+        for panel in report.panels
+        for method, curve in panel.curves.items()
+        if (records := [record for record in curve if record.status == "ok"])
+    ]
+
+
+def _columns(records: list[Record]) -> dict[str, list[float]]:
+    rows = [
+        {
+            "bpp": record.bpp,
+            "bitrate": record.kbps,
+            **{name.replace("_", "-"): value for name, value in record.metrics.items()},
+            "encoding_time": record.encode_seconds,
+            "decoding_time": record.decode_seconds,
+        }
+        for record in sorted(records, key=lambda record: record.bpp or record.kbps or 0)
+    ]
+    columns = {name: [v for row in rows if (v := row.get(name)) is not None] for name in rows[0]}
+    return {name: column for name, column in columns.items() if len(column) == len(rows)}

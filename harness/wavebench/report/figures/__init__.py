@@ -1,0 +1,1 @@
+"""Works out what a report states: curves, BD figures, claims and comparisons."""

@@ -1,0 +1,1 @@
+"""Entropy coding: the range coder, bit planes and zerotrees."""

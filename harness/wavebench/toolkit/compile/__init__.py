@@ -1,0 +1,1 @@
+"""Compiled code: kernels, explicit vectors and threads."""

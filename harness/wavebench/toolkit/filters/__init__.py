@@ -1,0 +1,1 @@
+"""Filters that an encoder fits to a picture."""

@@ -1,0 +1,1 @@
+"""What schemes share: the closed loop, budgets and diagnostics."""

@@ -1,0 +1,1 @@
+"""Motion: search, refinement, compensation and the coding of vectors."""

@@ -1,0 +1,38 @@
+"""A context-mixing coder of wavelet coefficients, with trellis-coded quantisation.
+
+It is not embedded: each frame has one step, and every index is chosen for rate and distortion
+together. `model` gives the odds, `trellis` chooses the indices, `scan` codes them, and `texture`
+carries what was learnt from frame to frame. docs/methods/tuned.md gives each tool's gain.
+"""
+
+from collections.abc import Sequence
+
+from wavebench.api import EntropyCoder, Layout, Pyramid, TextureCoder, hookimpl, param
+from wavebench_plugins.coders.context.texture import ContextTexture, Tools
+
+
+class ContextCoder(EntropyCoder):
+    """Context mixing by a small network, with rate-distortion-optimised trellis quantisation."""
+
+    name = "context"
+
+    trellis: bool = param(True, "Trellis-coded quantisation, in place of a scalar quantiser.")
+    side: bool = param(True, "Use the prediction's own coefficients as context.")
+    memory: bool = param(True, "Carry probabilities and coefficient sizes from frame to frame.")
+
+    def open(self) -> TextureCoder:
+        return ContextTexture(self, Tools(self.trellis, self.side, self.memory))
+
+    def code(self, pyramids: Sequence[Pyramid], budget: int) -> tuple[bytes, list[Pyramid]]:
+        return self.open().encode(pyramids, budget)
+
+    def encode(self, pyramids: Sequence[Pyramid], budget: int) -> bytes:
+        return self.code(pyramids, budget)[0]
+
+    def decode(self, data: bytes, layouts: Sequence[Layout]) -> list[Pyramid]:
+        return self.open().decode(data, layouts)
+
+
+@hookimpl
+def wavebench_entropy_coders() -> list[type[EntropyCoder]]:
+    return [ContextCoder]

@@ -1,0 +1,1 @@
+"""Estimators, predictors and motion coders that belong to no one paper."""

@@ -1,0 +1,1 @@
+"""Closed loops that take any stages."""
