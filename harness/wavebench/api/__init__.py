@@ -2,6 +2,7 @@
 
 from wavebench.api.clock import discount, untimed
 from wavebench.api.hookspecs import hookimpl
+from wavebench.api.layers import add_layer, add_lines, mark_frame
 from wavebench.api.metric import Meter, Metric, Scores
 from wavebench.api.motion import BlockMotion, DenseMotion, Motion, block_grid
 from wavebench.api.packets import (
@@ -73,12 +74,15 @@ __all__ = [
     "Transform",
     "UnavailableError",
     "WavebenchError",
+    "add_layer",
+    "add_lines",
     "band_level",
     "block_grid",
     "discount",
     "frame_checksum",
     "hookimpl",
     "join_chunks",
+    "mark_frame",
     "next_packet",
     "param",
     "split_chunks",
