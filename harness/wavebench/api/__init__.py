@@ -1,6 +1,7 @@
 """All that a plugin builds on: the hooks, the kinds of stage, and the data that they exchange."""
 
 from wavebench.api.clock import discount, untimed
+from wavebench.api.conditions import Conditions
 from wavebench.api.hookspecs import hookimpl
 from wavebench.api.layers import add_layer, add_lines, mark_frame
 from wavebench.api.metric import Meter, Metric, Scores
@@ -42,6 +43,7 @@ __all__ = [
     "BudgetError",
     "ByteReader",
     "Clip",
+    "Conditions",
     "DecodeJob",
     "DenseMotion",
     "EncodeJob",

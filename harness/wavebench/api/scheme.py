@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from wavebench.api.conditions import Conditions
 from wavebench.api.motion import Motion
 from wavebench.api.packets import Packet, PacketWriter
 from wavebench.api.stage import Stage
@@ -155,6 +156,18 @@ class Scheme(Stage):
     def needs_budget(self) -> bool:
         """Return False if the parameters set the quality themselves, as a fixed QP does."""
         return True
+
+    def runs_under(self, recipe: Recipe) -> Conditions | None:
+        """Return the conditions that these parameters amount to, if known. Records state them."""
+        return None
+
+    def settings_for(self, conditions: Conditions) -> Mapping[str, Any] | str:
+        """Return the parameters that come nearest to a suite's conditions, or why none can.
+
+        The host sets them and asks `runs_under`. It refuses a scheme that then takes more freedom
+        than the conditions give, and notes one that takes less.
+        """
+        return {}
 
     def scalability(self, recipe: Recipe) -> Collection[str]:
         """Return which of ``reduce``, ``fps_divisor`` and ``budget`` a `DecodeJob` may set."""

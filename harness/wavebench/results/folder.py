@@ -4,9 +4,10 @@ import hashlib
 import os
 import re
 import time
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -158,11 +159,16 @@ def assemble(manifest: Manifest, measured: Mapping[str, Measurement], notes: lis
         name: Source(**{key: source[key] for key in known if key in source})
         for name, source in manifest.sources.items()
     }
+    set_of = {member: name for name, members in manifest.sets.items() for member in members}
+    rungs: Counter[tuple[str, str]] = Counter()
     records = []
     for point in manifest.points:
+        sequence, curve = point["sequence"], (point["sequence"], point["method"])
         found = measured.get(point["key"])
         if found and (found.covers(manifest.metrics) or found.status != "ok"):
-            records.append(to_record(point, found, manifest.metrics, sources[point["sequence"]]))
+            record = to_record(point, found, manifest.metrics, sources[sequence])
+            records.append(replace(record, set=set_of.get(sequence), rung=rungs[curve]))
+        rungs[curve] += 1
     if lacking := len(manifest.points) - len(records):
         count = f"{lacking} of {len(manifest.points)} points"
         notes = [*notes, f"{count} are not measured yet: run the suite again to finish"]
@@ -174,6 +180,7 @@ def assemble(manifest: Manifest, measured: Mapping[str, Measurement], notes: lis
         manifest.claims,
         manifest.skipped,
         [*manifest.notes, *notes],
+        manifest.sets,
     )
 
 
@@ -183,6 +190,7 @@ def to_record(
     """Return a measurement under the names of ``point``, with the figures of ``metrics``."""
     values: dict[str, Any] = {key: point[key] for key in ("sequence", "method", "target")}
     values |= {"source": source, "recipe": found.recipe, "environment": found.environment}
+    values["conditions"] = found.conditions
     if found.coded is None or not found.covers(metrics):
         return Record(**values, status=found.status, error=found.error, traceback=found.traceback)
     figures: dict[str, float] = {}

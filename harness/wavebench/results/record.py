@@ -53,6 +53,12 @@ class Record:
     recipe: dict[str, Any] = field(default_factory=dict)
     environment: dict[str, str] = field(default_factory=dict)
     """Library versions and the CPU."""
+    conditions: dict[str, Any] = field(default_factory=dict)
+    """``delay`` and ``intra_period``, as the scheme states them. Empty if they are not known."""
+    set: str | None = None
+    """The set that the sequence belongs to."""
+    rung: int | None = None
+    """The point's place, from 0, among those that the suite lists for its method and sequence."""
 
 
 @dataclass(frozen=True)
@@ -69,3 +75,5 @@ class Run:
     """Each missing sequence, with how to get it."""
     notes: list[str] = field(default_factory=list)
     """Warnings for the reader, such as damaged records or points not yet measured."""
+    sets: dict[str, list[str]] = field(default_factory=dict)
+    """All members of each set, with those that are skipped or not measured yet."""

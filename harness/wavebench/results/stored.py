@@ -32,6 +32,7 @@ class Measurement:
     """Of the latest attempt. ``coded`` and ``scores`` stay valid if a further metric fails."""
     error: str | None = None
     traceback: str | None = None
+    conditions: dict[str, Any] = field(default_factory=dict)
 
     def covers(self, metrics: list[str]) -> bool:
         """Say whether nothing is left to do for the metrics with these keys."""
@@ -53,6 +54,7 @@ class Manifest:
     sources: dict[str, dict[str, Any]]
     points: list[dict[str, Any]]
     """Each with ``sequence``, ``method``, ``target`` and ``key``."""
+    sets: dict[str, list[str]] = field(default_factory=dict)
 
 
 def _text(fields: dict[str, Any]) -> bytes:

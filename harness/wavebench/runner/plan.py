@@ -50,7 +50,7 @@ def make_plan(
     local: bool,
 ) -> Plan:
     """Open the sequences and key the points. Only a ``local`` run knows what is installed."""
-    index, notes = CodeIndex(suite.registry), []
+    index, notes = CodeIndex(suite.registry), list[str]()
     code: dict[tuple[str, str], str] = {}
 
     def note(message: str) -> None:
@@ -61,6 +61,8 @@ def make_plan(
         code[stage.kind, stage.name] = index.stage(stage.kind, stage.name)
         return digest(stage.name, stage.model_dump(mode="json"), code[stage.kind, stage.name])
 
+    for message in suite.notes:
+        note(message)
     reader_code = index.modules(["wavebench.video.sequence"])
     finder = Finder(folder, stand_ins, frames, reader_code, progress.warn, note)
     materials, skipped = _find_all(suite, finder, progress)
@@ -103,6 +105,7 @@ def make_plan(
         metrics=list(metrics),
         sources={name: asdict(material.source) for name, material in materials.items()},
         points=points,
+        sets=suite.sets,
     )
     return Plan(manifest, jobs, metrics, code, index)
 

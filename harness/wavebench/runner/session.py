@@ -17,7 +17,7 @@ from wavebench.runner.machine import default_jobs, environment, without_folders
 from wavebench.runner.plan import make_plan
 from wavebench.runner.progress import Progress
 from wavebench.runner.tasks import Outcome, Setup, Task
-from wavebench.suite import Suite
+from wavebench.suite import Suite, stated_conditions
 from wavebench.toolkit.compile.threads import THREADS, thread_count
 
 _MAX_MESSAGE = 8000
@@ -184,6 +184,7 @@ class _Session:
             status=outcome.status,
             error=error,
             traceback=trace,
+            conditions=stated_conditions(point.recipe),
         )
         if coded is not None or self.options.force or saved is None or saved.coded is None:
             self.folder.write(record, outcome.stream)

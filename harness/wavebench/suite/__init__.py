@@ -1,5 +1,6 @@
 """From YAML to a validated list of points."""
 
+from wavebench.suite.conditions import stated_conditions
 from wavebench.suite.document import SuiteError
 from wavebench.suite.loader import find_suite, load_suite, shipped_suites
 from wavebench.suite.model import Point, SequenceEntry, Suite
@@ -12,4 +13,5 @@ __all__ = [
     "find_suite",
     "load_suite",
     "shipped_suites",
+    "stated_conditions",
 ]

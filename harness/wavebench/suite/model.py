@@ -1,6 +1,6 @@
 """A validated suite: the points to measure, and what the report needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from wavebench.api import Recipe, Stage
@@ -22,6 +22,7 @@ class SequenceEntry:
     rates: tuple[Rate, ...]
     node: Node
     """Where the suite lists it, for errors."""
+    set: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,3 +49,14 @@ class Suite:
     anchor: str | None
     claims: list[dict[str, Any]]
     registry: Registry
+    notes: list[str] = field(default_factory=list)
+    """What a reader of the report must know, such as a method that follows conditions in part."""
+
+    @property
+    def sets(self) -> dict[str, list[str]]:
+        """The names of each set's members."""
+        sets: dict[str, list[str]] = {}
+        for sequence in self.sequences:
+            if sequence.set is not None:
+                sets.setdefault(sequence.set, []).append(sequence.name)
+        return sets
