@@ -9,6 +9,7 @@ from wavebench.errors import InputError, suggest
 from wavebench.report.figures.bd import SMALL_OVERLAP, Delta, bd_delta, check_interpolation
 from wavebench.report.figures.claims import Verdict, judge
 from wavebench.report.figures.curves import UNITS, Panel, gather, rd_points, target_label
+from wavebench.report.figures.interval import bootstrap_interval
 from wavebench.results.record import Record, Run
 
 DEFAULT_METRIC = "psnr_y"
@@ -29,6 +30,8 @@ class Standing:
     """The difference in quality at the rates that the method shares with the anchor."""
     encode_fps: float | None
     decode_fps: float | None
+    interval: tuple[float, float] | None = None
+    """The 95% bootstrap interval of ``rate_percent``, if five or more sequences have one."""
 
 
 class Report:
@@ -115,6 +118,7 @@ class Report:
             0 < counted < len(self.panels),
             mean(gains),
             *speeds,
+            bootstrap_interval(delta.rate_percent or 0.0 for delta in rated),
         )
 
     def _gain(self, panel: Panel, method: str) -> float | None:
