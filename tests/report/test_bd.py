@@ -3,8 +3,11 @@ import warnings
 import numpy as np
 import pytest
 
+import wavebench
 from wavebench.errors import InputError
-from wavebench.report import bd_delta
+from wavebench.report import analyse, bd_delta
+from wavebench.report.figures.compare import compare
+from wavebench.results import Record, Run
 
 LINE = [(1, 30), (2, 33), (4, 36), (8, 39)]
 
@@ -64,14 +67,16 @@ def test_a_saturating_curve_stays_sane_by_default():
     ("test", "reason"),
     [
         ([(1, 30), (2, 34), (4, 33), (8, 39)], "the curve is not monotonic"),
-        ([(1, 100), (2, 100)], "the curve is not monotonic"),
+        ([(1, 33), (2, 33)], "the curve is not monotonic"),
+        ([(1, 39), (2, 33)], "quality does not rise from rate 1 to 2"),
+        ([(1, 100), (2, 100)], "has no points once its lossless and capped points are left out"),
         ([(1, 30), (1, 31), (2, 33)], "two qualities at rate 1"),
         ([(16, 42), (32, 45)], "do not overlap in quality or rate"),
         ([(8, 39), (16, 42)], "do not overlap in quality or rate"),
         ([(2, 33)], "the curve has a single point"),
         ([(2, 33), (2, 33)], "the curve has a single point"),
         ([(0, 20), (2, 33)], "rate of zero"),
-        ([(1, 30), (2, float("inf"))], "not finite"),
+        ([(1, 30), (2, float("nan"))], "not finite"),
     ],
 )
 def test_no_figure_comes_with_a_reason(test, reason):
@@ -101,3 +106,92 @@ def test_small_overlap_keeps_its_figure_and_is_flagged():
 def test_an_unknown_interpolation_is_refused():
     with pytest.raises(InputError, match="Did you mean 'akima'"):
         bd_delta(LINE, LINE, "akina")
+
+
+def ladder(qualities, factor=1.0, tail=1.3):
+    """Four points at ``factor`` times the anchor's rate, and any further ones at ``tail`` times."""
+    return [(2**i * (factor if i < 4 else tail), quality) for i, quality in enumerate(qualities)]
+
+
+def run_of(**curves):
+    records = [
+        Record("s", name, bpp=rate, metrics=metrics)
+        for name, curve in curves.items()
+        for rate, metrics in curve
+    ]
+    return Run("run", records)
+
+
+@pytest.mark.parametrize(
+    ("metric", "qualities"),
+    [
+        *(("psnr_y", [30, 33, 36, 39, top]) for top in (float("inf"), 99.99, 100, 999.99, 60, 72)),
+        ("psnr_y", [30, 33, 36, 39, 60, 60, float("inf")]),
+        ("psnr_y", [30, 33, 36, 39, 80, 80]),
+        ("vmaf", [68, 83, 93, 98, 100]),
+        ("vmaf", [68, 83, 93, 96, 97.43, 97.43]),
+        ("vmaf_neg", [68, 83, 93, 99.8, 99.7, 99.9]),
+        ("ms_ssim", [0.9, 0.95, 0.98, 0.99, 1]),
+        ("lpips", [0.3, 0.2, 0.15, 0.1]),
+        ("dists", [0.3, 0.2, 0.15, 0.1, 0]),
+        ("a_new_distance", [9, 7, 4, 3]),
+        ("mse", [-9, -7, -4, -3]),
+        ("", [68, 83, 93, 98, 100, 100]),
+    ],
+)
+def test_only_points_whose_quality_follows_their_rate_are_fitted(metric, qualities):
+    delta = bd_delta(ladder(qualities, tail=1), ladder(qualities, 0.9), metric=metric)
+    assert delta.rate_percent == pytest.approx(-10)
+    assert delta.left_out == 2 * (len(qualities) - 4)
+    assert (delta.quality_delta > 0) == (qualities[1] > qualities[0])
+
+
+@pytest.mark.parametrize(
+    ("metric", "qualities"),
+    [("psnr_y", [39, 36, 33, 30]), ("psnr_y", [30, 33, 36, 36]), ("vmaf", [60, 80, 79, 99])],
+)
+def test_a_fault_is_not_taken_for_saturation(metric, qualities):
+    assert "not monotonic" in bd_delta(ladder(qualities), ladder(qualities), metric=metric).reason
+
+
+def test_a_lossless_point_stays_out_whatever_the_metric_and_is_noted():
+    scores = [{"psnr_y": 30 + i, "vmaf": 60 + i} for i in range(4)] + [{"psnr_y": 100, "vmaf": 97}]
+    run = run_of(old=ladder(scores, tail=1), new=ladder(scores, 0.9))
+    (report,) = analyse([run], metric="vmaf")
+    assert report.deltas["s", "new"].rate_percent == pytest.approx(-10)
+    assert "left out of the BD figures of new on s" in report.notes[0]
+
+
+def test_less_of_a_falling_metric_ranks_first_and_is_no_regression():
+    worse, good = ([(1, {"lpips": value}), (2, {"lpips": value - 0.1})] for value in (0.9, 0.3))
+    (report,) = analyse([run_of(worse=worse, good=good)])
+    assert [standing.method for standing in report.standings] == ["good", "worse"]
+    assert not compare([run_of(m=worse)], [run_of(m=good)], limit=0).regressions
+    assert compare([run_of(m=good)], [run_of(m=worse)], limit=0).regressions
+
+
+def test_an_ssim_can_be_fitted_in_decibels():
+    old, new = ([(r, {"ms_ssim": 1 - e / r}) for r in (1, 2, 4, 8)] for e in (0.1, 0.05))
+    delta = analyse([run_of(old=old, new=new)], metric="MS-SSIM-dB")[0].deltas["s", "new"]
+    assert (delta.rate_percent, delta.quality_delta) == pytest.approx((-50, 3.0103), abs=1e-4)
+
+
+def test_arrays_give_the_figures_of_a_report():
+    rates, psnr = np.array(LINE).T
+    assert wavebench.bd_rate(rates, psnr, rates[::-1] / 2, psnr[::-1]) == pytest.approx(-50)
+    assert wavebench.bd_quality(rates, psnr, list(rates / 2), psnr) == pytest.approx(3)
+    with pytest.warns(UserWarning, match="left out: 1"):
+        assert wavebench.bd_rate([*rates, 99], [*psnr, np.inf], rates, psnr) == 0
+
+
+@pytest.mark.parametrize(
+    ("rates", "quality", "message"),
+    [
+        ([1, 2], [30], "rates has 2 values, but quality has 1"),
+        ([1, 2], [50, 53], "no BD-rate: the curves do not overlap in quality"),
+        ([[1, 2]], [30], "flat lists of numbers"),
+    ],
+)
+def test_arrays_that_give_no_figure_raise_the_reason(rates, quality, message):
+    with pytest.raises(InputError, match=message):
+        wavebench.bd_rate(*zip(*LINE, strict=True), rates, quality)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wavebench.cli.options import warn
-from wavebench.cli.report import Interpolation, Metric
+from wavebench.cli.report import Columns, Interpolation, Metric
 from wavebench.errors import InputError, WavebenchError, suggest
 
 
@@ -25,20 +25,19 @@ def command(
     format: Annotated[
         str, typer.Option(metavar="NAME", help="table, json, markdown, latex or html.")
     ] = "table",
+    column: Columns = None,
 ) -> None:
     """Show what changed between two results, curve by curve."""
     from wavebench.report.exports import strict_json
     from wavebench.report.exports.output import PAGE_FORMATS, write_page, write_text
     from wavebench.report.figures.analysis import listed
     from wavebench.report.figures.compare import compare, describe
-    from wavebench.report.imports import read_results
+    from wavebench.report.imports import read_pair
     from wavebench.report.views.document import printable
 
     if format not in (formats := (*PAGE_FORMATS, "json")):
         raise InputError(f"unknown format '{format}'. {suggest(format, formats)}")
-    before = read_results([old])
-    sequences = {record.sequence for run in before for record in run.records}
-    after = read_results([new], min(sequences) if len(sequences) == 1 else None)
+    before, after = read_pair(old, new, column or ())
     for note in dict.fromkeys(note for run in (*before, *after) for note in run.notes):
         warn(printable(note))
     comparison = compare(before, after, metric, interpolation, fail_above)

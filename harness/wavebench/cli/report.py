@@ -11,6 +11,15 @@ Metric = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="The measure of quality.", show_default="psnr_y"),
 ]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="ROLE=HEADING",
+        help="Say what a column of an imported table holds, as in kbps=Rate, psnr_y=Luma or "
+        "ignore=Notes. May be repeated.",
+    ),
+]
 Interpolation = Annotated[
     str, typer.Option(metavar="NAME", help="For BD figures: pchip, akima or cubic.")
 ]
@@ -19,7 +28,7 @@ Interpolation = Annotated[
 def command(
     results: Annotated[
         list[Path],
-        typer.Argument(metavar="RESULTS...", help="Result folders, CSV or CompressAI JSON files."),
+        typer.Argument(metavar="RESULTS...", help="Result folders; CSV, Excel or JSON files."),
     ],
     anchor: Annotated[
         str | None,
@@ -63,6 +72,7 @@ def command(
         Path | None,
         typer.Option("--output", "-o", metavar="PATH", help="Write here, not to standard output."),
     ] = None,
+    column: Columns = None,
 ) -> None:
     """Compare the methods in some results: BD-rate, curves, speed and claims."""
     from wavebench.report.exports.output import check_output, write_report
@@ -70,7 +80,8 @@ def command(
     from wavebench.report.imports import read_results
 
     check_output(format, [output, plot], results)
-    runs = read_results(results, sequence[0] if sequence and len(sequence) == 1 else None)
+    only = sequence[0] if sequence and len(sequence) == 1 else None
+    runs = read_results(results, only, column or ())
     methods = [*method, *filter(None, [anchor])] if method else []
     reports = analyse(select(runs, sequence or [], methods), anchor, metric, interpolation)
     views = [name.strip() for names in view or [] for name in names.split(",")]

@@ -40,9 +40,18 @@ def run_suite(
     return _rows([run], per_frame)
 
 
-def load_results(*paths: str | os.PathLike[str], per_frame: bool = False) -> list[dict[str, Any]]:
-    """Return a flat row for each point of some result folders, CSV or CompressAI JSON files."""
-    runs = read_results([Path(path) for path in paths])
+def load_results(
+    *paths: str | os.PathLike[str],
+    per_frame: bool = False,
+    columns: Mapping[str, str] | Iterable[str] = (),
+) -> list[dict[str, Any]]:
+    """Return a flat row for each point of some result folders and CSV, Excel or JSON files.
+
+    ``columns`` does what ``--column`` does: ``{"kbps": "Rate"}`` or ``["kbps=Rate"]``.
+    """
+    if isinstance(columns, Mapping):
+        columns = [f"{role}={heading}" for role, heading in columns.items()]
+    runs = read_results([Path(path) for path in paths], None, listed(columns))
     for note in (note for run in runs for note in run.notes):
         warnings.warn(note, stacklevel=2)
     return _rows(runs, per_frame)

@@ -1,5 +1,6 @@
 """Works out all that a report states: BD figures, the ranking, verdicts and caveats."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,6 +11,7 @@ from wavebench.report.figures.bd import SMALL_OVERLAP, Delta, bd_delta, check_in
 from wavebench.report.figures.claims import Verdict, judge
 from wavebench.report.figures.curves import UNITS, Panel, gather, rd_points, target_label
 from wavebench.report.figures.interval import bootstrap_interval
+from wavebench.report.figures.scales import better, is_lossless, with_decibels
 from wavebench.results.record import Record, Run
 
 DEFAULT_METRIC = "psnr_y"
@@ -95,10 +97,9 @@ class Report:
 
     def score(self, standing: Standing) -> float | None:
         """Return the figure that ranks a method; larger is better."""
-        if not self.has_bd:
-            return standing.gain
         if all(delta.rate_percent is None for delta in self.deltas.values()):
-            return standing.quality_delta
+            gain = standing.quality_delta if self.has_bd else standing.gain
+            return gain and gain * better(self.metric)
         return None if standing.rate_percent is None else -standing.rate_percent
 
     def _standing(self, method: str) -> Standing:
@@ -190,6 +191,11 @@ class Report:
             if standing.partial:
                 gaps = [p.sequence for p in self.panels if not self._counts(p, standing.method)]
                 notes.append(f"The mean of {standing.method} leaves out {listed(gaps)}.")
+        if cut := [f"{m} on {s}" for (s, m), delta in self.deltas.items() if delta.left_out]:
+            notes.append(
+                "Lossless, capped and saturated points, where quality no longer follows the "
+                f"rate, are left out of the BD figures of {listed(cut)}."
+            )
         small = [f"{m} on {s} ({d.overlap:.0%})" for (s, m), d in self.deltas.items()
                  if d.small_overlap]  # fmt: skip
         if small:
@@ -218,12 +224,22 @@ def compare_curves(
         if not working:
             return Delta(reason=f"{who} has only {records[0].status} points")
         if not any(metric in record.metrics for record in working):
-            return Delta(reason=f"{who} has no {metric}")
+            family = metric.partition("_")[0]
+            akin = [name for name in working[0].metrics if name.startswith(family)]
+            only = f", only {listed(akin, 3)}: --metric chooses" if akin else ""
+            return Delta(reason=f"{who} has no {metric}{only}")
     for unit in UNITS:
         if all(getattr(record, unit) is not None for record in scored):
-            points = rd_points(anchor, unit, metric), rd_points(curve, unit, metric)
-            return bd_delta(*points, interpolation)
+            points = _fit_points(anchor, unit, metric), _fit_points(curve, unit, metric)
+            return bd_delta(*points, interpolation, metric)
     return Delta(reason="some rates are in bpp and others in kbps")
+
+
+def _fit_points(curve: Sequence[Record], unit: str, metric: str) -> list[tuple[float, float]]:
+    """A lossless point is off the scale of every metric, whatever figure it scores."""
+    lossless = set(rd_points(filter(is_lossless, curve), unit, metric))
+    best = better(metric) * math.inf
+    return [(p[0], best) if p in lossless else p for p in rd_points(curve, unit, metric)]
 
 
 def analyse(
@@ -236,6 +252,7 @@ def analyse(
 
     Suites with claims are experiments with conditions of their own, so their points stay apart.
     """
+    runs = with_decibels(runs, metric)
     papers = [run for run in runs if run.claims]
     groups = [list(runs)]
     if len({run.name for run in papers}) > 1:

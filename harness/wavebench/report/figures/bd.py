@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from wavebench.errors import InputError, suggest
+from wavebench.report.figures.scales import Scale, scale_of
 
 Points = Sequence[tuple[float, float]]
 
@@ -23,10 +24,12 @@ class Delta:
     rate_percent: float | None = None
     """The change in rate at equal quality. Negative is better."""
     quality_delta: float | None = None
-    """The change in quality at equal rate. Positive is better."""
+    """The change in the metric at equal rate. Positive is better, unless the metric falls."""
     overlap: float | None = None
     """The range of quality that both curves span, over the range that either does."""
     reason: str | None = None
+    left_out: int = 0
+    """How many lossless, capped or saturated points of the two curves stayed out of the fit."""
 
     @property
     def small_overlap(self) -> bool:
@@ -37,13 +40,23 @@ def bd_delta(
     anchor: Iterable[tuple[float, float]],
     test: Iterable[tuple[float, float]],
     interpolation: str = "pchip",
+    metric: str = "",
 ) -> Delta:
-    """Compare two curves of (rate, quality) points, given in any order."""
+    """Compare two curves of (rate, quality) points, given in any order.
+
+    The name of the ``metric`` tells which way is better and where its scale ends.
+    """
     check_interpolation(interpolation)
-    curves = sorted(set(anchor)), sorted(set(test))
-    for who, curve in zip(("the curve", "the anchor"), curves[::-1], strict=True):
-        if flaw := _flaw(curve, interpolation):
-            return Delta(reason=f"{who} {flaw}")
+    given = sorted(set(anchor)), sorted(set(test))
+    # An error that is written as a negative figure rises with the rate, whatever its name.
+    scale = scale_of("" if any(-math.inf < q < 0 for curve in given for _, q in curve) else metric)
+    sign = scale.sign or (-1 if all(c and c[-1][1] < c[0][1] for c in given) else 1)
+    curves = [_below_ceiling([(r, sign * q) for r, q in curve], scale) for curve in given]
+    left_out = sum(map(len, given)) - sum(map(len, curves))
+    for who, i in (("the curve", 1), ("the anchor", 0)):
+        if flaw := _flaw(curves[i], interpolation, "rise" if sign > 0 else "fall"):
+            cut = " once its lossless and capped points are left out"
+            return Delta(reason=f"{who} {flaw}{cut * (len(curves[i]) < len(given[i]))}")
     by_rate = [[(math.log(rate), quality) for rate, quality in curve] for curve in curves]
     by_quality = [[point[::-1] for point in curve] for curve in by_rate]
     log_ratio, overlap = _mean_distance(by_quality[0], by_quality[1], interpolation)
@@ -53,7 +66,7 @@ def bd_delta(
     if not (abs(log_ratio or 0) < 700 and math.isfinite(quality or 0) and math.isfinite(overlap)):
         return Delta(reason=f"the {interpolation} fit diverges")
     percent = None if log_ratio is None else 100 * math.expm1(log_ratio)
-    return Delta(percent, quality, overlap, reason)
+    return Delta(percent, quality and sign * quality, overlap, reason, left_out)
 
 
 def check_interpolation(name: str) -> None:
@@ -62,7 +75,21 @@ def check_interpolation(name: str) -> None:
         raise InputError(f"unknown interpolation '{name}'. {suggest(name, INTERPOLATIONS)}")
 
 
-def _flaw(curve: Points, interpolation: str) -> str | None:
+def _below_ceiling(curve: Points, scale: Scale) -> Points:
+    """Drop the points at the top of a rising curve whose quality no longer follows their rate."""
+    curve = [point for point in curve if not point[1] >= scale.best]
+    top = max((quality for _, quality in curve), default=math.nan)
+    flat = len(curve) > 2 and curve[-2][1] == curve[-1][1] == top
+    if top in scale.caps or (flat and (top >= scale.levels_off or scale.levels_off == math.inf)):
+        curve = [point for point in curve if point[1] != top]
+    for i in range(1, len(curve)):
+        if curve[i][1] <= curve[i - 1][1]:
+            saturated = all(quality >= scale.levels_off for _, quality in curve[i - 1 :])
+            return curve[:i] if saturated else curve
+    return curve
+
+
+def _flaw(curve: Points, interpolation: str, rise: str) -> str | None:
     if len(curve) < 2:
         return "has a single point" if curve else "has no points"
     if not all(0 < rate < math.inf and math.isfinite(quality) for rate, quality in curve):
@@ -72,7 +99,7 @@ def _flaw(curve: Points, interpolation: str) -> str | None:
             return f"is not monotonic: it has two qualities at rate {rate:.4g}"
         if next_quality <= quality:
             return (
-                f"is not monotonic: quality does not rise from rate {rate:.4g} to {next_rate:.4g}"
+                f"is not monotonic: quality does not {rise} from rate {rate:.4g} to {next_rate:.4g}"
             )
     if interpolation == "cubic" and len(curve) < 4:
         return f"has {len(curve)} points, and a cubic fit needs four"

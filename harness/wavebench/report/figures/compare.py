@@ -16,6 +16,7 @@ from wavebench.report.figures.analysis import (
 )
 from wavebench.report.figures.bd import check_interpolation
 from wavebench.report.figures.curves import UNITS, conditions, flat_recipe, target_label
+from wavebench.report.figures.scales import better, with_decibels
 from wavebench.report.views.document import Block, Cell, Heading, Notes, Table
 from wavebench.report.views.wording import NOTHING, bd_label, counted, gain_cell, percent_cell
 from wavebench.results.record import Record, Run
@@ -44,12 +45,12 @@ class Change:
     decode_ratio: float | None = None
     reason: str | None = None
 
-    def regressed(self, limit: float) -> bool:
+    def regressed(self, limit: float, metric: str = DEFAULT_METRIC) -> bool:
         """Return whether it takes over ``limit`` percent more bits, or can no longer be checked."""
         if self.status in ("removed", "broken", "incomparable"):
             return True
         if self.rate_percent is None:
-            return (self.quality_delta or 0) < 0
+            return (self.quality_delta or 0) * better(metric) < 0
         return self.rate_percent > limit + 1e-9
 
 
@@ -61,7 +62,9 @@ class Comparison:
 
     @property
     def regressions(self) -> list[Change]:
-        return [] if self.limit is None else [c for c in self.changes if c.regressed(self.limit)]
+        if self.limit is None:
+            return []
+        return [change for change in self.changes if change.regressed(self.limit, self.metric)]
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--format json`` prints."""
@@ -81,6 +84,7 @@ def compare(
     check_interpolation(interpolation)
     if limit is not None and not math.isfinite(limit):
         raise InputError(f"--fail-above needs a percentage, not {limit}")
+    old, new = with_decibels(old, metric), with_decibels(new, metric)
     first = next((name for run in old for r in run.records for name in r.metrics), DEFAULT_METRIC)
     usual = any(DEFAULT_METRIC in record.metrics for run in old for record in run.records)
     metric = find_metric(metric, old) if metric else DEFAULT_METRIC if usual else first

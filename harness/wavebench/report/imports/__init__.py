@@ -23,7 +23,16 @@ _LARGEST = 200 << 20
 _WHAT = "give a result folder, a CSV file or a CompressAI JSON file"
 
 
-def read_results(paths: Sequence[Path], sequence: str | None = None) -> list[Run]:
+def read_pair(old: Path, new: Path, columns: Sequence[str] = ()) -> tuple[list[Run], list[Run]]:
+    """Return the runs of two results that are to be compared curve by curve."""
+    before = read_results([old], None, columns)
+    sequences = {record.sequence for run in before for record in run.records}
+    return before, read_results([new], min(sequences) if len(sequences) == 1 else None, columns)
+
+
+def read_results(
+    paths: Sequence[Path], sequence: str | None = None, columns: Sequence[str] = ()
+) -> list[Run]:
     """Return the runs in ``paths``. Curves that name no sequence are taken to be of ``sequence``.
 
     Without it they are of the one sequence of the other results, or else of their folder's name.
