@@ -1,22 +1,19 @@
 """The plugin manager: finds plugins, and maps a kind and a name to a stage or method."""
 
-import hashlib
-import importlib.util
+import copy
 import inspect
 import os
-import sys
 import traceback
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.metadata import entry_points
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import pluggy
 
-from wavebench import api
+from wavebench import api, importing
 from wavebench.api import hookspecs
 from wavebench.errors import InputError, suggest
 
@@ -65,19 +62,30 @@ class Registry:
 
     def __init__(self, files: Iterable[str | Path] = ()) -> None:
         self.files = tuple(dict.fromkeys(Path(file).resolve() for file in files))
+        self.folder = Path()
+        """Where the paths in recipes start from."""
+        self.data: tuple[Path, ...] = ()
+        """Files, or folders of them, that a stream's stages may need."""
         self.broken: list[BrokenPlugin] = []
         self._offers: dict[str, dict[str, list[Offer]]] = {kind: {} for kind in KINDS}
         self._manager = pluggy.PluginManager("wavebench")
         self._manager.add_hookspecs(hookspecs)
         builtins_only = os.environ.get(BUILTINS_ONLY, "") not in ("", "0")
         names = cache(lambda distribution: distribution.name)
+        importing.prepare(self.files)
         for entry in entry_points(group="wavebench"):
             if names(entry.dist) == "wavebench" or not builtins_only:
                 self._load(f"{names(entry.dist)}:{entry.name}", entry.load)
         for path in self.files:
             if not path.is_file():
                 raise InputError(f"{path}: there is no such plugin file")
-            self._load(str(path), partial(_import_file, path))
+            self._load(str(path), partial(importing.import_file, path))
+
+    def within(self, folder: Path, data: Iterable[str | os.PathLike[str]] = ()) -> "Registry":
+        """Return these plugins with another `folder` and `data`."""
+        moved = copy.copy(self)
+        moved.folder, moved.data = folder, tuple(map(Path, data))
+        return moved
 
     def _load(self, origin: str, load: Callable[[], object]) -> None:
         try:
@@ -142,24 +150,6 @@ def _checked(kind: str, item: Any) -> Any:
     if not isinstance(getattr(item, "name", None), str):
         raise TypeError(f'{item!r} needs a name, such as: name = "my-{kind}"')
     return item
-
-
-def _import_file(path: Path) -> ModuleType:
-    """Import a file under a name that follows its content, so that an edit is never missed."""
-    source = path.read_bytes()
-    name = f"wavebench_file_{hashlib.sha256(os.fsencode(path) + source).hexdigest()[:16]}"
-    if name not in sys.modules:
-        spec = importlib.util.spec_from_file_location(name, path)
-        if spec is None:
-            raise ImportError("a plugin file's name must end in .py")
-        module = sys.modules[name] = importlib.util.module_from_spec(spec)
-        try:
-            # Python's bytecode cache goes by size and whole seconds, so it can miss a quick edit.
-            exec(compile(source, str(path), "exec", dont_inherit=True), module.__dict__)
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]
 
 
 @cache

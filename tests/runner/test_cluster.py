@@ -35,15 +35,16 @@ def streams(folder):
     return {path.name: path.read_bytes() for path in folder.glob("streams/*.wvb")}
 
 
-def test_a_cluster_gives_the_local_bytes_and_figures_even_if_a_worker_is_killed(study, monkeypatch):
+def test_a_cluster_gives_the_local_bytes_and_figures_even_if_a_worker_is_killed(study):
     address = start_cluster(study, 2)
     workers = study.processes[1:]
     # Only the run can import this module, so it must be shipped with the plugin.
     (study.folder / "toy_aid.py").write_text("FILL = 128")
     text = study.plugin.read_text().replace("param(128", "param(toy_aid.FILL")
     study.plugin.write_text(text.replace("import os\n", "import os, toy_aid\n"))
-    monkeypatch.syspath_prepend(study.folder)
-    study.write("toy", "spatial-block", study.faulty("segfault"))
+    (study.folder / "fill.txt").write_text("99")
+    weighted = {"name": "toy", "scheme.weights": "fill.txt"}
+    study.write(weighted, "spatial-block", study.faulty("segfault"))
     study.run(scheduler=address)
     assert not [child for worker in workers for child in psutil.Process(worker.pid).children()]
     local = study.folder / "local"

@@ -52,8 +52,7 @@ def test_an_edit_reaches_the_stages_that_use_the_file_and_no_path_matters(tmp_pa
 @pytest.mark.parametrize(
     "statement", ["import aid.deep", "from aid import deep", "from aid import *"]
 )
-def test_a_plugin_file_counts_with_the_modules_that_it_imports_late(study, monkeypatch, statement):
-    monkeypatch.syspath_prepend(study.folder)
+def test_a_plugin_file_counts_with_the_modules_that_it_imports_late(study, statement):
     (study.folder / "aid").mkdir()
     files = [study.folder / "aid" / name for name in ("__init__.py", "deep.py", "deeper.py")]
     texts = ["from .deep import x", "from .deeper import x", "x = 1"]

@@ -46,6 +46,7 @@ class Toy(Scheme):
     fill: int = param(128, "The value of the samples that are not sent.", ge=0, le=255)
     keep: int | None = param(None, "Send this many samples, whatever the rate.", ge=0)
     fault: str = param("", "How to misbehave.")
+    weights: Path | None = param(None, "A file with a number to use for `fill`.")
 
     def needs_budget(self):
         return self.keep is None
@@ -54,7 +55,8 @@ class Toy(Scheme):
         return "install the toy's extra" if self.fault == "missing" else None
 
     def rebuild(self, data, format):
-        planes = [np.full(shape, self.fill, np.uint8) for shape in format.shapes]
+        fill = self.fill if self.weights is None else int(self.weights.read_text())
+        planes = [np.full(shape, fill, np.uint8) for shape in format.shapes]
         planes[0].ravel()[: len(data)] = np.frombuffer(data, np.uint8)
         return tuple(planes)
 

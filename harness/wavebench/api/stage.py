@@ -2,9 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    SerializationInfo,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+)
+
+from wavebench.api.files import file_parameters, map_files, reference
 
 if TYPE_CHECKING:
     from wavebench.api.scheme import Recipe
@@ -28,6 +38,7 @@ class Stage(BaseModel):
     """A frozen set of parameters with the code that they steer.
 
     A stage keeps no state between calls, because encoder and decoder each build their own.
+    A parameter typed `pathlib.Path` is a file that exists, and that counts by its content.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
@@ -42,8 +53,11 @@ class Stage(BaseModel):
     """Whether parameters name programs to run. A stream may then ask for it only with consent."""
 
     @model_serializer(mode="wrap")
-    def _without_later_defaults(self, serialize: SerializerFunctionWrapHandler) -> Any:
+    def _as_stored(self, serialize: SerializerFunctionWrapHandler, info: SerializationInfo) -> Any:
+        """As JSON, a file is its name and hash. A ``later`` parameter's default is left out."""
         settings = serialize(self)
+        for key in settings.keys() & file_parameters(type(self)) if info.mode == "json" else ():
+            settings[key] = map_files(getattr(self, key), reference)
         for key, field in type(self).model_fields.items():
             if field.json_schema_extra == _LATER and getattr(self, key) == field.default:
                 settings.pop(key, None)
@@ -56,6 +70,14 @@ class Stage(BaseModel):
     def missing(self) -> str | None:
         """Say what must be installed first, if anything. Its points are then ``unavailable``."""
         return None
+
+
+def stage_files(stage: Stage) -> list[Path]:
+    """Return the files that a stage's parameters name."""
+    files: list[Path] = []
+    for key in file_parameters(type(stage)):
+        map_files(getattr(stage, key), files.append)
+    return files
 
 
 @dataclass(frozen=True)

@@ -32,17 +32,19 @@ def command(
     kbps: shared.Kbps = None,
     allow_commands: shared.AllowCommands = False,
     plugins: PluginFiles = None,
+    files: shared.DataFiles = None,
 ) -> None:
     """Decode a .wvb stream. With --bpp or --kbps, decode only that much of a scalable one."""
     from wavebench import codec
+    from wavebench.codec.files import recipe_files
     from wavebench.video.files import naming, refuse_overwriting, replacing
     from wavebench.video.lookup import SUFFIXES
     from wavebench.video.y4m import dump_frame, dump_y4m
 
     codec.reuse_freed_memory()
-    rate, registry = shared.chosen_rate(bpp, kbps), load_registry(plugins)
+    rate = shared.chosen_rate(bpp, kbps)
+    registry = load_registry(plugins).within(stream.parent, files or ())
     data, suffix, piped = shared.read_stream(stream), output.suffix.lower(), str(output) == "-"
-    refuse_overwriting(output, stream, *registry.files)
     if suffix in (*SUFFIXES, ".wvb") and suffix not in (".y4m", ".yuv"):
         raise InputError(f"{output}: decode writes no {suffix} files. Name it .y4m or .yuv")
     if piped and sys.stdout.isatty():
@@ -57,6 +59,7 @@ def command(
             rate=rate,
             allow_commands=allow_commands,
         )
+    refuse_overwriting(output, stream, *registry.files, *recipe_files(decoded.job.recipe))
     with shared.blaming(stream):
         if piped:
             dump_y4m(sys.stdout.buffer, decoded.format, decoded)

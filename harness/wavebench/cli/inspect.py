@@ -42,6 +42,7 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
     allow_commands: shared.AllowCommands = False,
     plugins: PluginFiles = None,
+    files: shared.DataFiles = None,
 ) -> None:
     """Show a stream's recipe and bits per frame, or draw a frame's prediction and motion."""
     from wavebench import codec, video
@@ -68,8 +69,9 @@ def command(
             sides = None if size is None else video.parse_size(size)
             spec = video.SequenceSpec(original, sides, pixel_format, start=start, step=step)
             luma = _original(spec, stream, frame)
+        registry = load_registry(plugins).within(path.parent, files or ())
         with shared.blaming(path):
-            decoded, trace = _decode(data, frame, load_registry(plugins), allow_commands)
+            decoded, trace = _decode(data, frame, registry, allow_commands)
             lines = [motion.segments() for motion in trace.motions] if trace else []
         prediction = trace.prediction if trace else None
         image = draw_panels(luma, prediction, decoded, lines, stream.format.peak)

@@ -30,6 +30,15 @@ AllowCommands = Annotated[
     bool,
     typer.Option("--allow-commands", help="Let the stream run the decoder program that it names."),
 ]
+DataFiles = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--file",
+        metavar="PATH",
+        help="A file that the stream's stages need, such as weights, or a folder that holds it. "
+        "May be repeated.",
+    ),
+]
 
 
 def chosen_rate(bpp: float | None, kbps: float | None) -> "Rate | None":

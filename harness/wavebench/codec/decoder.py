@@ -7,6 +7,7 @@ from wavebench.api import DecodeJob, Format, Frame, Recipe, Trace
 from wavebench.api.clock import Stopwatch
 from wavebench.api.scheme import frame_checksum
 from wavebench.codec.encoder import require_available
+from wavebench.codec.files import refuse_strangers
 from wavebench.codec.rates import Rate
 from wavebench.codec.recipes import RecipeError, resolve
 from wavebench.codec.stream import Stream, parse
@@ -92,6 +93,7 @@ def decode(
                 "decoding this stream runs a program that the stream names. Read its recipe with "
                 "`wavebench inspect`, and pass --allow-commands if you trust it"
             )
+    refuse_strangers(recipe, registry.data if registry else ())
     require_available(recipe)
     if not 0 <= reduce <= 16 or fps_divisor < 1 or fps_divisor & (fps_divisor - 1):
         raise InputError("reduce must be 0 to 16, and the fps divisor a power of two")

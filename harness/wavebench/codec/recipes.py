@@ -6,6 +6,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from wavebench.api import Recipe, Stage
+from wavebench.api.files import file_parameters
+from wavebench.codec.files import located
 from wavebench.errors import InputError, suggest
 from wavebench.registry import KINDS, Registry, default_registry
 
@@ -105,8 +107,15 @@ def build_stage(kind: str, name: str, parameters: Mapping[str, Any], registry: R
         if key not in stage.model_fields:
             hint = suggest(key, stage.model_fields)
             raise RecipeError(f"{title} has no parameter '{key}'. {hint}", (kind, str(key)))
+    files = {}
+    for key in file_parameters(stage):
+        try:
+            if key in parameters or not stage.model_fields[key].is_required():
+                files[key] = located(stage, key, parameters, registry)
+        except InputError as error:
+            raise RecipeError(f"'{key}' of {title}: {error}", (kind, key)) from None
     try:
-        return stage.model_validate(parameters)
+        return stage.model_validate({**parameters, **files})
     except ValidationError as error:
         first = error.errors()[0]
         problem = first["msg"].removeprefix("Value error, ").replace("Input should", "it must")

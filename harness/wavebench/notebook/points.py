@@ -54,11 +54,22 @@ def encode(
 
 
 def decode(
-    stream: bytes | str | os.PathLike[str], *, plugins: Plugins = (), allow_commands: bool = False
+    stream: bytes | str | os.PathLike[str],
+    *,
+    plugins: Plugins = (),
+    files: Iterable[str | os.PathLike[str]] = (),
+    allow_commands: bool = False,
 ) -> Planes:
-    """Decode a .wvb stream or file to (frames, height, width), or to a tuple of Y, U and V."""
-    data = Path(stream).read_bytes() if isinstance(stream, str | os.PathLike) else bytes(stream)
-    decoded = codec.decode(data, _registry(plugins), allow_commands=allow_commands)
+    """Decode a .wvb stream or file to (frames, height, width), or to a tuple of Y, U and V.
+
+    ``files`` are those that the stream's stages need, such as weights, or folders that hold them.
+    """
+    if isinstance(stream, str | os.PathLike):
+        data, folder = Path(stream).read_bytes(), Path(stream).parent
+    else:
+        data, folder = bytes(stream), Path()
+    registry = _registry(plugins).within(folder, listed(files))
+    decoded = codec.decode(data, registry, allow_commands=allow_commands)
     return to_arrays(decoded, decoded.frames, decoded.format)
 
 

@@ -4,14 +4,17 @@ import logging
 import os
 import pickle
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from importlib import metadata
 from itertools import islice
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from wavebench import __version__
+from wavebench.api.files import members
 from wavebench.errors import InputError
 from wavebench.runner import remote
 from wavebench.runner.progress import Progress
@@ -22,12 +25,29 @@ _LOOK_EVERY = 2.0
 _QUEUED_PER_THREAD = 4
 
 
+def pack(setup: Setup, beside: Callable[[Path], list[Path]]) -> tuple[Setup, dict[str, bytes]]:
+    """Return ``setup`` with relative paths, and the content of all files that workers need."""
+    folders: dict[Path, int] = {}
+    content: dict[str, bytes] = {}
+
+    def ship(main: Path, company: list[Path]) -> str:
+        number = folders.setdefault(main.parent, len(folders))
+        for path in company:
+            content[f"{number}/{path.relative_to(main.parent).as_posix()}"] = path.read_bytes()
+        return f"{number}/{main.name}"
+
+    plugins = tuple(ship(path, [path, *beside(path)]) for path in map(Path, setup.plugins))
+    files = tuple(ship(path, members(path)) for path in map(Path, setup.files))
+    return replace(setup, plugins=plugins, files=files), content
+
+
 def run_on_cluster(
     tasks: Iterator[Task], setup: Setup, files: dict[str, bytes], address: str, progress: Progress
 ) -> Generator[tuple[str, Outcome], None, None]:
     """Yield each task's key and outcome as it finishes. ``files`` are shipped to the workers."""
     client, run = _connect(address), os.urandom(8).hex()
-    parcel = pickle.dumps((setup, files))
+    # As a task of its own, the parcel travels once to each worker, and not with every point.
+    parcel = client.submit(bytes, pickle.dumps((setup, files)), key=f"parcel-{run}")
     finished: SimpleQueue[Any] = SimpleQueue()
     running: dict[str, tuple[str, Any]] = {}
     watch = _Watch(client, address, setup.timeout, progress)

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from wavebench.api import Stage
+from wavebench.api.files import file_hash, file_parameters, map_files
+from wavebench.api.stage import stage_files
 from wavebench.errors import InputError
 from wavebench.results import ResultFolder
 from wavebench.results.stored import FORMAT, Manifest
@@ -39,6 +41,8 @@ class Plan:
     metrics: dict[str, Stage]
     code: dict[tuple[str, str], str]
     index: CodeIndex
+    files: tuple[Path, ...] = ()
+    """The files that parameters name."""
 
 
 def make_plan(
@@ -52,6 +56,7 @@ def make_plan(
     """Open the sequences and key the points. Only a ``local`` run knows what is installed."""
     index, notes = CodeIndex(suite.registry), list[str]()
     code: dict[tuple[str, str], str] = {}
+    files: dict[Path, None] = {}
 
     def note(message: str) -> None:
         progress.warn(message)
@@ -59,7 +64,8 @@ def make_plan(
 
     def stage_key(stage: Stage) -> str:
         code[stage.kind, stage.name] = index.stage(stage.kind, stage.name)
-        return digest(stage.name, stage.model_dump(mode="json"), code[stage.kind, stage.name])
+        files.update(dict.fromkeys(stage_files(stage)))
+        return digest(stage.name, parameters_by_content(stage), code[stage.kind, stage.name])
 
     for message in suite.notes:
         note(message)
@@ -107,7 +113,13 @@ def make_plan(
         points=points,
         sets=suite.sets,
     )
-    return Plan(manifest, jobs, metrics, code, index)
+    return Plan(manifest, jobs, metrics, code, index, tuple(files))
+
+
+def parameters_by_content(stage: Stage) -> dict[str, Any]:
+    """Return a stage's parameters as keys hold them: a file's name and place do not matter."""
+    files = {key: map_files(getattr(stage, key), file_hash) for key in file_parameters(type(stage))}
+    return stage.model_dump(mode="json") | files
 
 
 def _find_all(

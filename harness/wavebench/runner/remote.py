@@ -29,9 +29,11 @@ class _Guest:
         for name, content in files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content)
-        plugins = [folder / name for name in setup.plugins]
-        paths = tuple(str(plugin.parent) for plugin in plugins)
-        self.setup = replace(setup, plugins=tuple(map(str, plugins)), paths=paths)
+        self.setup = replace(
+            setup,
+            plugins=tuple(str(folder / name) for name in setup.plugins),
+            files=tuple(str(folder / name) for name in setup.files),
+        )
         self.locks = scratch_file()
         self.idle: list[Worker] = []
         self.busy = 0

@@ -14,6 +14,7 @@ from typing import Any, BinaryIO
 
 from wavebench import codec
 from wavebench.api import Clip
+from wavebench.codec.files import remember
 from wavebench.errors import InputError, WavebenchError
 from wavebench.registry import Registry
 from wavebench.runner.fingerprint import CodeIndex
@@ -46,6 +47,7 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
 class _Bench:
     def __init__(self, setup: Setup) -> None:
         self.registry = Registry(filter(os.path.isfile, setup.plugins))
+        remember(map(Path, setup.files))
         self.faults: dict[tuple[str, str], str] = {}
         self.opened: tuple[Material, str, Clip] | None = None
         self.verified: set[tuple[SequenceSpec, str]] = set()

@@ -123,19 +123,13 @@ class _Session:
 
     def _outcomes(self, keys: list[str]) -> Generator[tuple[str, Outcome], None, None]:
         plugins = tuple(map(str, self.suite.registry.files))
-        setup = Setup(plugins, self.plan.code, self.options.timeout)
-        if self.options.scheduler is not None:
-            from wavebench.runner.cluster import run_on_cluster
+        files = tuple(map(str, self.plan.files))
+        setup = Setup(plugins, self.plan.code, self.options.timeout, files=files)
+        if (address := self.options.scheduler) is not None:
+            from wavebench.runner.cluster import pack, run_on_cluster
 
-            files, names = {}, []
-            for number, plugin in enumerate(self.suite.registry.files):
-                names.append(f"{number}/{plugin.name}")
-                for path in (plugin, *self.plan.index.beside(plugin)):
-                    files[f"{number}/{path.relative_to(plugin.parent).as_posix()}"] = (
-                        path.read_bytes()
-                    )
-            setup, address = replace(setup, plugins=tuple(names)), self.options.scheduler
-            return run_on_cluster(self._tasks(keys), setup, files, address, self.progress)
+            setup, parcel = pack(setup, self.plan.index.beside)
+            return run_on_cluster(self._tasks(keys), setup, parcel, address, self.progress)
         jobs = min(self.options.jobs or default_jobs(), len(keys))
         if jobs == 1 and os.environ.get(THREADS):
             setup = replace(setup, threads=thread_count())

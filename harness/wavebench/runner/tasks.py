@@ -16,8 +16,8 @@ class Setup:
     """The hash that each stage's code must have, by kind and name."""
     timeout: float | None = None
     threads: int = 1
-    paths: tuple[str, ...] = ()
-    """Folders with modules that the plugin files import."""
+    files: tuple[str, ...] = ()
+    """The files that parameters name. Recipes refer to them by content."""
 
 
 @dataclass(frozen=True)

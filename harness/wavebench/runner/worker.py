@@ -138,7 +138,7 @@ class _Child:
             self.guard = subprocess.Popen(guard, stdin=subprocess.PIPE, start_new_session=True)
         self.replies: SimpleQueue[Any] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
-        self.send([*sys.path, *setup.paths])
+        self.send(sys.path)
         self.send((setup, *files))
 
     def send(self, message: object) -> None:

@@ -117,7 +117,7 @@ def _registry(
         if (path := next(filter(os.path.isfile, paths), None)) is None:
             raise item.error(f"there is no plugin file {paths[0]}. Paths start from the suite")
         files.append(path)
-    registry = Registry(files) if files else default_registry()
+    registry = (Registry(files) if files else default_registry()).within(folder)
     for plugin in registry.broken:
         if Path(plugin.origin) in registry.files:
             raise InputError(f"plugin {plugin.origin} failed to load:\n{plugin.traceback}")

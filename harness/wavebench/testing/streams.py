@@ -48,6 +48,8 @@ def _encode(
 
 
 def _decode(subject: Subject, data: bytes) -> list[Frame]:
+    _ = subject.recipes  # Another process learns from them where the stream's files are.
+
     def decoding() -> list[Frame]:
         # The stream was made a moment ago from the caller's own recipe, so its commands may run.
         return list(codec.decode(data, subject.registry, allow_commands=True))
