@@ -32,7 +32,8 @@ def command(
     sequence: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME=PATH", help="Use a file in place of a sequence. May be repeated."
+            metavar="NAME=PATH",
+            help="Use a file in place of a sequence, or a folder in place of a set. Repeatable.",
         ),
     ] = None,
     plugin: PluginFiles = None,
@@ -50,7 +51,8 @@ def command(
     options = Options(out, jobs, scheduler, frames, _stand_ins(sequence or []), timeout, force)
     progress = Progress()
     try:
-        result = run(load_suite(suite, plugin or (), progress.warn), options, progress)
+        loaded = load_suite(suite, plugin or (), progress.warn, options.sequences)
+        result = run(loaded, options, progress)
     except KeyboardInterrupt:
         print("Interrupted. Finished points are kept: run again to go on.", file=sys.stderr)
         raise typer.Exit(130) from None

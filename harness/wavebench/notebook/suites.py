@@ -36,7 +36,7 @@ def run_suite(
     if not all(isinstance(file, str | os.PathLike) for file in files):
         raise InputError("a suite runs in other processes, so its plugins must be files")
     options = session.Options(out, jobs, scheduler, frames, sequences or {}, timeout, force)
-    run = session.run(load_suite(suite, files, progress.warn), options, progress)
+    run = session.run(load_suite(suite, files, progress.warn, sequences), options, progress)
     return _rows([run], per_frame)
 
 

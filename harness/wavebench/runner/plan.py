@@ -70,6 +70,8 @@ def make_plan(
     for message in suite.notes:
         note(message)
     reader_code = index.modules(["wavebench.video.sequence"])
+    sets = suite.sets
+    stand_ins = {name: path for name, path in stand_ins.items() if name not in sets}
     finder = Finder(folder, stand_ins, frames, reader_code, progress.warn, note)
     materials, skipped = _find_all(suite, finder, progress)
     metrics = {}
@@ -111,7 +113,7 @@ def make_plan(
         metrics=list(metrics),
         sources={name: asdict(material.source) for name, material in materials.items()},
         points=points,
-        sets=suite.sets,
+        sets=sets,
     )
     return Plan(manifest, jobs, metrics, code, index, tuple(files))
 
@@ -127,7 +129,7 @@ def _find_all(
 ) -> tuple[dict[str, Material], dict[str, str]]:
     finder.check_names(suite.sequences)
     used = {point.sequence for point in suite.points}
-    found = {entry.name: finder.find(entry) for entry in suite.sequences if entry in used}
+    found = {e.name: e.missing or finder.find(e) for e in suite.sequences if e in used}
     materials = {name: item for name, item in found.items() if isinstance(item, Material)}
     skipped = {name: item for name, item in found.items() if isinstance(item, str)}
     if not materials:

@@ -11,6 +11,7 @@ from wavebench.errors import InputError, suggest
 from wavebench.registry import Registry, default_registry
 from wavebench.report.figures.claims import parse_claim
 from wavebench.suite import document
+from wavebench.suite.conditions import read_conditions
 from wavebench.suite.document import Node
 from wavebench.suite.methods import read_points
 from wavebench.suite.model import Suite
@@ -22,6 +23,7 @@ SUITE_KEYS = (
     "plugins",
     "sequences",
     *INHERITED,
+    "conditions",
     "uncounted",
     "metrics",
     "anchor",
@@ -63,15 +65,19 @@ def load_suite(
     suite: str | os.PathLike[str] | Mapping[str, Any],
     plugins: Iterable[str | Path] = (),
     warn: Callable[[str], None] | None = None,
+    stand_ins: Mapping[str, str | Path] | None = None,
 ) -> Suite:
     """Load a suite from a file, a shipped suite's name or a dictionary.
 
     ``plugins`` are files to load beside the suite's own. ``warn`` hears of broken installed ones.
+    ``stand_ins`` are folders or files to take the place of sets, by the sets' names.
     """
     if isinstance(suite, Mapping):
-        return build_suite(document.from_python(suite, "suite"), Path(), "suite", plugins, warn)
-    path = find_suite(suite)
-    return build_suite(document.read(path, str(path)), path.parent, path.stem, plugins, warn)
+        root, path = document.from_python(suite, "suite"), Path("suite")
+    else:
+        path = find_suite(suite)
+        root = document.read(path, str(path))
+    return build_suite(root, path.parent, path.stem, plugins, warn, stand_ins)
 
 
 def build_suite(
@@ -80,6 +86,7 @@ def build_suite(
     name: str,
     plugins: Iterable[str | Path] = (),
     warn: Callable[[str], None] | None = None,
+    stand_ins: Mapping[str, str | Path] | None = None,
 ) -> Suite:
     """Validate a parsed suite. Its paths start from ``folder``, and ``name`` is its default."""
     given = root.mapping("a suite", SUITE_KEYS)
@@ -89,10 +96,12 @@ def build_suite(
             raise given.get(key, root).error(f"the suite has no {key}. Add {key}: [{example}]")
     nothing = Node(None, root.file)
     registry = _registry(top.get("plugins", nothing), folder, plugins, warn)
-    sequences = read_sequences(top, folder)
-    points = read_points(top["methods"], sequences, registry)
+    notes: list[str] = []
+    sequences = read_sequences(top, folder, stand_ins or {}, notes.append)
+    conditions = read_conditions(top.get("conditions"))
+    points = read_points(top["methods"], sequences, registry, conditions, notes.append)
     methods = dict.fromkeys(point.method for point in points)
-    names = [sequence.name for sequence in sequences]
+    names = [name for sequence in sequences for name in (sequence.name, sequence.set) if name]
     rates = {str(point.rate): point.rate for point in points if point.rate}
     anchor = top.get("anchor")
     return Suite(
@@ -105,6 +114,7 @@ def build_suite(
         anchor=_listed(anchor.text("anchor"), "method", methods, anchor) if anchor else None,
         claims=[_claim(node, methods, names, rates) for node in top.get("claims", nothing).items()],
         registry=registry,
+        notes=list(dict.fromkeys(notes)),
     )
 
 

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from typing import Any
 
@@ -10,11 +10,12 @@ from wavebench.api import Method, Recipe
 from wavebench.codec import SLOTS, RecipeError, resolve
 from wavebench.errors import suggest
 from wavebench.registry import Registry
+from wavebench.suite.conditions import Request, follow, read_conditions
 from wavebench.suite.document import Node
 from wavebench.suite.model import MAX_POINTS, MAX_RECIPES, Point, SequenceEntry
 from wavebench.suite.sequences import read_rates
 
-METHOD_KEYS = ("name", "base", "sweep", "ladder", "rates", "sequences")
+METHOD_KEYS = ("name", "base", "sweep", "ladder", "rates", "sequences", "conditions")
 _RECIPE_KEYS = ("base", *SLOTS)
 
 _Settings = dict[str, Node]
@@ -26,6 +27,12 @@ class _Bases(Registry):
     def __init__(self, registry: Registry) -> None:
         vars(self).update(vars(registry))
         self.earlier: dict[str, Method] = {}
+        self.entries: dict[str, _Entry] = {}
+
+    def entry(self, base: Node | None) -> "_Entry | None":
+        """Return the earlier entry that a ``base`` stands for, unless it is an installed method."""
+        name = base.text("base") if base else ""
+        return None if name in super().names("method") else self.entries.get(name)
 
     def names(self, kind: str) -> list[str]:
         return [*super().names(kind), *(self.earlier if kind == "method" else ())]
@@ -39,8 +46,14 @@ class _Bases(Registry):
 class _Entry:
     """One item of ``methods``. Its size is known before any recipe is resolved."""
 
-    def __init__(self, node: Node, sequences: list[SequenceEntry]) -> None:
-        self.node = node
+    def __init__(
+        self,
+        node: Node,
+        sequences: list[SequenceEntry],
+        conditions: Request | None,
+        note: Callable[[str], None],
+    ) -> None:
+        self.node, self.suite_conditions, self.note = node, conditions, note
         keys = node.mapping("a method") if isinstance(node.value, dict) else {"base": node}
         for key, item in keys.items():
             if key not in METHOD_KEYS:
@@ -55,6 +68,7 @@ class _Entry:
             raise keys["rates"].error("a ladder takes the place of rates. Remove one of the two")
         self.rates = read_rates(keys.get("rates"))
         self.sequences = _chosen(keys.get("sequences"), sequences)
+        self.conditions = keys.get("conditions")
         self.settings = {k: v for k, v in keys.items() if k == "base" or k not in METHOD_KEYS}
         if (label := keys.get("name") or keys.get("base")) is None:
             raise node.error("a method needs a name or a base")
@@ -78,11 +92,38 @@ class _Entry:
             yield from (self._ladder if self.ladder else self._rated)(name, settings, bases)
         if not self.sweep:
             bases.earlier.setdefault(self.name, Method(self.name, "", _spec(self.settings)))
+            bases.entries.setdefault(self.name, self)
+
+    def _recipe(self, name: str, settings: _Settings, bases: _Bases) -> Recipe:
+        def resolve_with(parameters: Mapping[str, Any]) -> Recipe:
+            more = {f"scheme.{key}": value for key, value in parameters.items()}
+            try:
+                return resolve(_spec(settings) | more, bases)
+            except RecipeError as error:
+                raise _culprit(error.path, settings, self.node).error(str(error)) from None
+
+        request, pinned = self._demands(settings, bases)
+        if request is None:
+            return resolve_with({})
+        recipe, remark = follow(request, resolve_with, pinned, name, self.node)
+        if remark:
+            self.note(remark)
+        return recipe
+
+    def _demands(self, settings: _Settings, bases: _Bases) -> tuple[Request | None, set[str]]:
+        """Return the conditions that hold here, and the scheme's parameters that the suite sets."""
+        request, pinned = self.suite_conditions, set[str]()
+        if base := bases.entry(settings.get("base")):
+            request, pinned = base._demands(base.settings, bases)
+        pinned |= {key.removeprefix("scheme.") for key in settings if key.startswith("scheme.")}
+        if (scheme := settings.get("scheme")) and isinstance(scheme.value, dict):
+            pinned |= scheme.value.keys()
+        return read_conditions(self.conditions, request), pinned
 
     def _ladder(self, name: str, settings: _Settings, bases: _Bases) -> Iterator[Point]:
         for values in zip(*self.ladder.values(), strict=True):
             step = dict(zip(self.ladder, values, strict=True))
-            recipe = _resolve(settings | step, self.node, bases)
+            recipe = self._recipe(name, settings | step, bases)
             if recipe.scheme.needs_budget():
                 raise values[0].error(
                     f"a ladder must set the quality, as scheme.qp does, but '{name}' still needs "
@@ -91,7 +132,7 @@ class _Entry:
             yield from (Point(s, name, recipe, None, _spec(step)) for s in self.sequences)
 
     def _rated(self, name: str, settings: _Settings, bases: _Bases) -> Iterator[Point]:
-        recipe = _resolve(settings, self.node, bases)
+        recipe = self._recipe(name, settings, bases)
         if not recipe.scheme.needs_budget():
             if self.rates:
                 raise self.node.error(f"'{name}' is set to a fixed quality. Remove its rates")
@@ -105,11 +146,17 @@ class _Entry:
             yield from (Point(sequence, name, recipe, r, {r.unit: r.value}) for r in rates)
 
 
-def read_points(methods: Node, sequences: list[SequenceEntry], registry: Registry) -> list[Point]:
+def read_points(
+    methods: Node,
+    sequences: list[SequenceEntry],
+    registry: Registry,
+    conditions: Request | None,
+    note: Callable[[str], None],
+) -> list[Point]:
     """Return every point, by sequence, then by method, then by rate."""
     entries, recipes, count = [], 0, 0
     for node in methods.items():
-        entries.append(entry := _Entry(node, sequences))
+        entries.append(entry := _Entry(node, sequences, conditions, note))
         more_recipes, more_points = entry.size()
         recipes, count = recipes + more_recipes, count + more_points
         if recipes > MAX_RECIPES or count > MAX_POINTS:
@@ -165,11 +212,15 @@ def _axes(node: Node | None, what: str) -> dict[str, list[Node]]:
 def _chosen(node: Node | None, sequences: list[SequenceEntry]) -> list[SequenceEntry]:
     if node is None:
         return sequences
-    by_name, chosen = {sequence.name: sequence for sequence in sequences}, {}
+    by_name: dict[str, list[SequenceEntry]] = {}
+    for sequence in sequences:
+        for name in filter(None, (sequence.name, sequence.set)):
+            by_name.setdefault(name, []).append(sequence)
+    chosen = {}
     for item in node.items():
         if (name := item.text("a sequence")) not in by_name:
             raise item.error(f"the suite has no sequence '{name}'. {suggest(name, by_name)}")
-        chosen[name] = by_name[name]
+        chosen |= {sequence.name: sequence for sequence in by_name[name]}
     if not chosen:
         raise node.error("this lists no sequence. Name at least one, or leave the key out")
     return list(chosen.values())
@@ -190,13 +241,6 @@ def _spec(settings: _Settings) -> dict[str, Any]:
     if "base" in spec:
         spec["base"] = settings["base"].text("base")
     return spec
-
-
-def _resolve(settings: _Settings, method: Node, registry: Registry) -> Recipe:
-    try:
-        return resolve(_spec(settings), registry)
-    except RecipeError as error:
-        raise _culprit(error.path, settings, method).error(str(error)) from None
 
 
 def _culprit(path: tuple[str, ...], settings: _Settings, method: Node) -> Node:

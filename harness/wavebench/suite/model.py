@@ -23,6 +23,8 @@ class SequenceEntry:
     node: Node
     """Where the suite lists it, for errors."""
     set: str | None = None
+    missing: str | None = None
+    """How to get a set that the suite only names, if it is not on this machine."""
 
 
 @dataclass(frozen=True, eq=False)

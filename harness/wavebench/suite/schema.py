@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
+from wavebench.api.conditions import DELAYS
 from wavebench.codec import SLOTS
 from wavebench.registry import Registry
 from wavebench.report.figures.claims import Claim
@@ -108,11 +109,20 @@ def _shared() -> _Schema:
     }
 
 
+def _conditions() -> _Schema:
+    delay = _about("What a frame may be predicted from.", {"enum": DELAYS})
+    period = {"type": "integer", "minimum": 0}
+    keys = {"delay": delay, "intra_period": _about("0: only the first frame is intra.", period)}
+    forms = [_object(keys), delay, {"type": "null"}]
+    return _about("The delay and intra period to run under.", {"anyOf": forms})
+
+
 def _sequence() -> _Schema:
     known = _name([DEMO, *CATALOGUE])
     keys = {
         "name": _about("A sequence to look up or, with path, what to call the file.", known),
         "path": _about("A file, folder or pattern, relative to the suite.", _TEXT),
+        "set": _about("The set that it belongs to. A folder then holds the members.", _TEXT),
         "size": _about("Of raw video: 352x288, or cif.", {"type": ["string", "array"]}),
         "format": _about("Of raw video: yuv420p, yuv420p10le, gray...", _TEXT),
         "fps": _about("The frame rate: 30, 29.97 or 30000/1001.", _TEXT),
@@ -134,6 +144,7 @@ def _method(registry: Registry, dotted: list[str]) -> _Schema:
         "ladder": _about("Settings of quality, in place of rates.", {"allOf": [_ref("axes")]}),
         "rates": _shared()["rates"],
         "sequences": _about("Run it on these of the suite's sequences only.", _some(_TEXT)),
+        "conditions": _conditions(),
     }
     return {"axes": axes, "method": {"anyOf": [known, _object(keys | recipe, **others)]}}
 
@@ -158,6 +169,7 @@ def suite_schema(registry: Registry) -> _Schema:
         "plugins": _about("Plugin files to load, relative to the suite.", _some(_TEXT)),
         "sequences": _about("What to code.", _some(_ref("sequence"))),
         **_shared(),
+        "conditions": _conditions(),
         "uncounted": _about("Bits to leave out of the rate.", _some({"enum": UNCOUNTED})),
         "metrics": _about("Metrics besides PSNR.", _some(_ref("metric"))),
         "anchor": _about("The method that the others are compared with.", _TEXT),

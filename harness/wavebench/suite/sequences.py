@@ -3,18 +3,21 @@
 import os
 import re
 import unicodedata
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from wavebench.codec import Rate
 from wavebench.errors import InputError
 from wavebench.suite.document import Node
 from wavebench.suite.model import SequenceEntry
+from wavebench.suite.sets import holds_members, members, told_apart
 from wavebench.video import SequenceSpec, locate, parse_format, parse_fps, parse_size
 from wavebench.video.lookup import DEMO, SUFFIXES
 
 INHERITED = ("planes", "rates", "start", "frames", "step")
 """The keys that a suite may set for all its sequences."""
-SEQUENCE_KEYS = ("name", "path", "size", "format", "fps", *INHERITED)
+SEQUENCE_KEYS = ("name", "path", "set", "size", "format", "fps", *INHERITED)
 PLANES = ("luma", "all")
 UNITS = ("bpp", "kbps")
 
@@ -44,25 +47,74 @@ def read_rates(node: Node | None) -> tuple[Rate, ...]:
     return tuple(rates)
 
 
-def read_sequences(top: dict[str, Node], folder: Path) -> list[SequenceEntry]:
-    """Return the sequences of a suite whose file lies in ``folder``."""
+def read_sequences(
+    top: dict[str, Node],
+    folder: Path,
+    stand_ins: Mapping[str, str | Path],
+    note: Callable[[str], None],
+) -> list[SequenceEntry]:
+    """Return the sequences of a suite whose file lies in ``folder``, with each set spelt out.
+
+    Of the ``stand_ins``, only those for whole sets matter here.
+    """
     defaults = {key: top[key] for key in INHERITED if key in top}
-    entries: dict[str, SequenceEntry] = {}
+    entries: list[SequenceEntry] = []
     for node in top["sequences"].items():
         entry = _entry(node, defaults, folder)
-        if entry.name in entries:
-            raise node.error(f"two sequences are called '{entry.name}'. Give one another name")
-        entries[entry.name] = entry
-    return list(entries.values())
+        if entry.set is None:
+            entries.append(entry)
+        elif entry.set not in stand_ins:
+            with node.blamed():
+                entries += _members(entry, note)
+        elif all(other.set != entry.set for other in entries):
+            entries += _stand_ins(entry, stand_ins[entry.set], note)
+    return told_apart(entries)
+
+
+def _members(entry: SequenceEntry, note: Callable[[str], None]) -> Iterator[SequenceEntry]:
+    """Yield what an entry with ``set`` stands for. With a name, it is one member."""
+    given, source = _given(entry.node), entry.spec.source
+    if "name" in given:
+        yield entry
+    elif "path" in given or _found(source):
+        yield from _spread(entry, locate(source), note)
+    else:
+        reason = (
+            f"set '{entry.set}' was not found. Put a folder of that name in one that "
+            f"WAVEBENCH_DATA names, or give it with --sequence {entry.set}=FOLDER"
+        )
+        yield replace(entry, name=str(entry.set), set=None, missing=reason)
+
+
+def _stand_ins(
+    entry: SequenceEntry, source: str | Path, note: Callable[[str], None]
+) -> Iterator[SequenceEntry]:
+    path = locate(source)
+    spec = replace(entry.spec, source=path or source, size=None, format=None)
+    note(f"set '{entry.set}' stands for {Path(source).name or source}")
+    yield from _spread(replace(entry, name=spec.name, spec=spec), path, note)
+
+
+def _spread(
+    entry: SequenceEntry, path: Path | None, note: Callable[[str], None]
+) -> Iterator[SequenceEntry]:
+    if path is None or not holds_members(path):
+        yield entry
+        return
+    for name, file in members(path, lambda message: note(f"set '{entry.set}' {message}")).items():
+        yield replace(entry, name=name, spec=replace(entry.spec, source=file))
+
+
+def _given(node: Node) -> dict[str, Node]:
+    given = node.mapping("a sequence", SEQUENCE_KEYS)
+    return {key: item for key, item in given.items() if item.value is not None}
 
 
 def _entry(node: Node, defaults: dict[str, Node], folder: Path) -> SequenceEntry:
     if isinstance(node.value, dict):
-        given = node.mapping("a sequence", SEQUENCE_KEYS)
-        keys = defaults | {key: item for key, item in given.items() if item.value is not None}
-        if "path" not in keys and "name" not in keys:
+        keys = defaults | _given(node)
+        if (source := keys.get("path") or keys.get("name") or keys.get("set")) is None:
             raise node.error("a sequence needs a name or a path")
-        source = keys.get("path") or keys["name"]
     else:
         keys, source = defaults, node
     size = format = fps = None
@@ -79,13 +131,15 @@ def _entry(node: Node, defaults: dict[str, Node], folder: Path) -> SequenceEntry
     frames = keys["frames"].whole("frames", 1) if "frames" in keys else None
     step = keys["step"].whole("step", 1) if "step" in keys else 1
     luma = "planes" in keys and keys["planes"].choice("planes", PLANES) == "luma"
+    is_path = "path" in keys or ("set" in keys and "name" not in keys)
     with source.blamed():
-        where = _source(source.text("a sequence"), folder, "path" in keys)
+        where = _source(source.text("a sequence"), folder, is_path)
         spec = SequenceSpec(where, size, format, fps, start, frames, step, luma)
     name = (
         keys["name"].name("a sequence's name") if "path" in keys and "name" in keys else spec.name
     )
-    return SequenceEntry(name, spec, read_rates(keys.get("rates")), node)
+    label = keys["set"].name("a set's name") if "set" in keys else None
+    return SequenceEntry(name, spec, read_rates(keys.get("rates")), node, label)
 
 
 def _source(text: str, folder: Path, is_path: bool) -> str | Path:

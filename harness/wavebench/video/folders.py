@@ -22,7 +22,8 @@ def pattern_prefix(name: str) -> str:
     return re.split(r"[*?\[%]", name)[0].rstrip("_-. ")
 
 
-def _natural(path: Path) -> tuple[list[str | int], str]:
+def natural_order(path: Path) -> tuple[list[str | int], str]:
+    """Return a key that sorts file names as a person would: 2 before 10."""
     parts = re.split(r"([0-9]+)", path.name.casefold())
     return [int(part) if index % 2 else part for index, part in enumerate(parts)], path.name
 
@@ -42,7 +43,7 @@ def frame_files(path: Path) -> list[Path]:
         else:
             pattern = translate(path.name)
         files = [file for file in files if re.fullmatch(pattern, file.name)]
-    return sorted(files, key=_natural)
+    return sorted(files, key=natural_order)
 
 
 def check_series(files: list[Path], warn: Callable[[str], None]) -> None:
@@ -55,7 +56,7 @@ def check_series(files: list[Path], warn: Callable[[str], None]) -> None:
                 f"{before.name} and {after.name} look like the same frame. Choose one kind with "
                 f"a pattern such as '*{after.suffix}'"
             )
-    keys = [_natural(file)[0] for file in files]
+    keys = [natural_order(file)[0] for file in files]
     if stray := next((f for f, k in zip(files, keys, strict=True) if k[::2] != keys[0][::2]), None):
         warn(
             f"{files[0].name} and {stray.name} are not named alike; all {len(files)} files are "

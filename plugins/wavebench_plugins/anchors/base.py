@@ -1,7 +1,7 @@
 """What all anchors share: passes over the clip, the search for a rate, and decoding."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from importlib.util import find_spec
 from itertools import chain
@@ -9,12 +9,14 @@ from typing import Any, ClassVar, Literal
 
 from wavebench.api import (
     BudgetError,
+    Conditions,
     DecodeJob,
     EncodeJob,
     Format,
     Frame,
     Packet,
     PacketWriter,
+    Recipe,
     Scheme,
     StreamError,
     UnavailableError,
@@ -50,14 +52,18 @@ class Anchor(Scheme):
     sides: ClassVar[tuple[int, int, int]] = (2, 16384, 16384)
     """The shortest side, the greatest width and the greatest height."""
     decoder_options: ClassVar[dict[str, str]] = {}
+    reorders: ClassVar[bool] = True
+    """Whether the encoder can predict from later frames at all."""
 
     delay: Literal["low", "random-access"] = param(
         "low", "low: frames are coded in display order. random-access: they may be reordered."
     )
-    gop: int = param(
-        0,
-        f"Most frames from one intra frame to the next. 0: {RANDOM_ACCESS_PERIOD} for "
-        "random-access, else no limit.",
+    gop: int = param(0, "Above 0, this takes the place of intra_period.", ge=0, le=100_000)
+    intra_period: int | None = param(
+        None,
+        "Most frames from one intra frame to the next; 0 for no limit. Unset, it is "
+        f"{RANDOM_ACCESS_PERIOD} for random-access, else 0.",
+        later=True,
         ge=0,
         le=100_000,
     )
@@ -78,9 +84,17 @@ class Anchor(Scheme):
         return {"crf": level}
 
     @property
-    def intra_period(self) -> int | None:
-        """The most frames between intra frames, if there is a limit."""
-        return self.gop or (RANDOM_ACCESS_PERIOD if self.delay == "random-access" else None)
+    def period(self) -> int:
+        """The most frames from one intra frame to the next, or 0 for no limit."""
+        unset = RANDOM_ACCESS_PERIOD if self.delay == "random-access" else 0
+        return self.gop or (unset if self.intra_period is None else self.intra_period)
+
+    def runs_under(self, recipe: Recipe) -> Conditions:
+        return Conditions(self.delay if self.reorders else "low", self.period)
+
+    def settings_for(self, conditions: Conditions) -> Mapping[str, Any]:
+        delay = "random-access" if conditions.delay == "random-access" else "low"
+        return {"delay": delay, "gop": 0, "intra_period": conditions.intra_period}
 
     def missing(self) -> str | None:
         if find_spec("av") is None:

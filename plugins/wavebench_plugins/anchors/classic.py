@@ -35,7 +35,7 @@ class _LambdaAnchor(Anchor):
     def common(self) -> dict[str, str]:
         """Return the options of all three."""
         # Without "experimental", FFmpeg puts an intra frame after every 600 at most.
-        period = str(self.intra_period or 1 << 30)
+        period = str(self.period or 1 << 30)
         return _EXACT | {"g": period, "strict": "experimental", "qmin": "1", "qdiff": "31"}
 
 
@@ -56,6 +56,7 @@ class H263Plus(_DctAnchor):
 
     name = "h263p"
     encoder, decoder = "h263p", "h263"
+    reorders = False
     multiple = 4
     sides = (16, 2048, 1152)
 
@@ -81,6 +82,7 @@ class Snow(_LambdaAnchor):
 
     name = "snow"
     encoder = decoder = "snow"
+    reorders = False
     sides = (64, 16384, 16384)
 
     def options(self, level: float | None) -> dict[str, str]:

@@ -64,7 +64,7 @@ class X264(_CrfAnchor):
     preset: _Preset = param("medium", _SPEED)
 
     def options(self, level: float | None) -> dict[str, str]:
-        settings = self.quality(level) | {"keyint": self.intra_period or "infinite"}
+        settings = self.quality(level) | {"keyint": self.period or "infinite"}
         if self.delay == "low":
             settings["bframes"] = 0
         return {"preset": self.preset, "tune": "psnr", "x264-params": _joined(settings)}
@@ -87,7 +87,7 @@ class X265(_CrfAnchor):
     preset: _Preset = param("medium", _SPEED)
 
     def options(self, level: float | None) -> dict[str, str]:
-        settings = self.quality(level) | {"keyint": self.intra_period or -1, "info": 0}
+        settings = self.quality(level) | {"keyint": self.period or -1, "info": 0}
         settings |= {"log-level": "none", "pools": "none", "frame-threads": 1, "wpp": 0}
         if self.delay == "low":
             settings["bframes"] = 0
@@ -108,7 +108,7 @@ class SvtAv1(_CrfAnchor):
 
     def options(self, level: float | None) -> dict[str, str]:
         os.environ.setdefault("SVT_LOG", "0")  # The library has no other switch for its banner.
-        settings = self.quality(level) | {"keyint": self.intra_period or -1, "lp": 1, "tune": 1}
+        settings = self.quality(level) | {"keyint": self.period or -1, "lp": 1, "tune": 1}
         if self.qp is not None:
             settings |= {"rc": 0, "aq-mode": 0}
         settings["pred-struct"] = 1 if self.delay == "low" else 2
@@ -120,6 +120,7 @@ class Vp9(_CrfAnchor):
 
     name = "vp9"
     encoder, decoder = "libvpx-vp9", "vp9"
+    reorders = False
     scale = Scale(0, 63, typical=34, halving=11, resolution=0.02)
 
     qp: int | None = param(None, _QP, ge=0, le=63)
@@ -131,7 +132,7 @@ class Vp9(_CrfAnchor):
 
     def options(self, level: float | None) -> dict[str, str]:
         settings = {"crf": math.ceil(self._level(level)), "b": 0, "cpu-used": self.preset}
-        settings |= {"g": self.intra_period or 1 << 30, "qmax": 63, "lag-in-frames": 0}
+        settings |= {"g": self.period or 1 << 30, "qmax": 63, "lag-in-frames": 0}
         if self.qp is not None:
             settings |= {"qmin": self.qp, "qmax": self.qp}
         return {"tune": "psnr"} | {key: str(value) for key, value in settings.items()}

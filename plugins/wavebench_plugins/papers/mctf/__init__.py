@@ -6,12 +6,13 @@ the intended ones only if each field is the other's inverse. The methods are the
 second field that one study of motion-field inversion compares; see docs/methods/mctf.md.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from wavebench.api import (
+    Conditions,
     DecodeJob,
     EncodeJob,
     Format,
@@ -28,6 +29,8 @@ from wavebench_plugins.papers.mctf.encoder import encode_clip
 from wavebench_plugins.papers.mctf.fields import Fields
 from wavebench_plugins.papers.mctf.timeline import Timeline
 
+_MOST_LEVELS = 5
+
 
 class Mctf(Scheme):
     """Open-loop temporal lifting along the motion. With no inverter, it sends both fields."""
@@ -40,7 +43,7 @@ class Mctf(Scheme):
         "inverter": None,
         "entropy_coder": "jpeg2000",
     }
-    levels: int = param(3, "Temporal levels.", ge=1, le=5)
+    levels: int = param(3, "Temporal levels.", ge=1, le=_MOST_LEVELS)
     filter: Literal["5/3", "haar"] = param("5/3", "The temporal wavelet.")
     estimation: Literal["bidirectional", "unidirectional"] = param(
         "bidirectional", "Search from each highpass frame both ways, or from every frame backward."
@@ -59,6 +62,16 @@ class Mctf(Scheme):
                 "is redundant"
             )
         return None
+
+    def runs_under(self, recipe: Recipe) -> Conditions:
+        """Each lowpass frame is coded on its own, and costs what an intra frame does."""
+        return Conditions("random-access", 1 << self.levels)
+
+    def settings_for(self, conditions: Conditions) -> Mapping[str, Any] | str:
+        if conditions.delay != "random-access":
+            return "temporal filtering draws on later frames"
+        period = conditions.intra_period
+        return {"levels": min(period.bit_length() - 1, _MOST_LEVELS)} if period else {}
 
     def scalability(self, recipe: Recipe) -> Collection[str]:
         return ("fps_divisor", "budget") if recipe.entropy_coder.embedded else ("fps_divisor",)

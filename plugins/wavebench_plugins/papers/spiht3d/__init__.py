@@ -9,11 +9,12 @@ B.-J. Kim, Z. Xiong and W. A. Pearlman, "Low bit-rate scalable video coding with
 partitioning in hierarchical trees (3-D SPIHT)", IEEE Trans. CSVT 10(8), 2000.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from itertools import islice, pairwise
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from wavebench.api import (
+    Conditions,
     DecodeJob,
     EncodeJob,
     Frame,
@@ -29,6 +30,8 @@ from wavebench.toolkit.loops.equal_bits import require_budget
 from wavebench.toolkit.loops.truncation import packets_within_budget
 from wavebench_plugins.papers.spiht3d.group import Group
 
+_LONGEST_GROUP = 64
+
 
 class Subband3d(Scheme):
     """Groups of frames, transformed in time and space. With an estimator, along the motion."""
@@ -40,7 +43,9 @@ class Subband3d(Scheme):
         "predictor": None,
         "entropy_coder": "spiht",
     }
-    group: int = param(16, "The most frames that are transformed together.", ge=1, le=64)
+    group: int = param(
+        16, "The most frames that are transformed together.", ge=1, le=_LONGEST_GROUP
+    )
     filter: Literal["haar", "5/3", "9/7"] = param("haar", "The temporal wavelet.")
 
     def refusal(self, recipe: Recipe) -> str | None:
@@ -57,6 +62,15 @@ class Subband3d(Scheme):
         if "estimator" in recipe and self.filter == "9/7":
             return "only the haar and 5/3 filters can follow motion"
         return None
+
+    def runs_under(self, recipe: Recipe) -> Conditions:
+        return Conditions("random-access", self.group)
+
+    def settings_for(self, conditions: Conditions) -> Mapping[str, Any] | str:
+        if conditions.delay == "low":
+            return "a transform along time draws on later frames"
+        period = conditions.intra_period
+        return {"group": min(period, _LONGEST_GROUP)} if period else {}
 
     def scalability(self, recipe: Recipe) -> Collection[str]:
         return ("budget",) if recipe.entropy_coder.embedded else ()
