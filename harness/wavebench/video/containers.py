@@ -144,7 +144,7 @@ class _ContainerClip(Clip):
             return _planes(self._picture, self.format)
 
 
-def read_container(path: Path, warn: Callable[[str], None]) -> Clip:
+def read_container(path: Path, warn: Callable[[str], None], keep_rgb: bool = False) -> Clip:
     """Decode a file once to count and check its frames, since headers often miscount them."""
     if find_spec("av") is None:
         raise UnavailableError(
@@ -154,6 +154,8 @@ def read_container(path: Path, warn: Callable[[str], None]) -> Clip:
     format, frames, notes = None, 0, {}
     for picture, fps in _decode(path.absolute()):
         this = replace(_format(picture), fps=fps)
+        if _is_rgb(picture):
+            this = this.as_rgb() if keep_rgb else this.as_ycbcr()
         if this != (format := format or this):
             raise InputError(f"frame {frames} changes size or format. Convert the video to Y4M")
         frames += 1
@@ -161,7 +163,7 @@ def read_container(path: Path, warn: Callable[[str], None]) -> Clip:
             raise InputError(f"the file is past the limit of {MAX_FRAMES:,} frames. Split it")
         if picture.interlaced_frame:
             notes[INTERLACED] = True
-        if _is_rgb(picture):
+        if _is_rgb(picture) and not keep_rgb:
             notes[f"RGB is coded as {format_name(format)} (BT.601, full range)"] = True
     if format is None:
         raise InputError("the file holds no frames. Copy or convert the video again")

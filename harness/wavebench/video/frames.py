@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,9 @@ Array: TypeAlias = NDArray[Any]
 Shape: TypeAlias = tuple[int, int]
 """(height, width)."""
 Frame: TypeAlias = tuple[Array, ...]
-"""Y, or Y, U and V: 2-D arrays of uint8, or of uint16 above 8 bits."""
+"""Y; Y, U and V; or R, G and B: 2-D arrays of uint8, or of uint16 above 8 bits."""
+Matrix: TypeAlias = Literal["bt601", "bt709", "bt2020"]
+Range: TypeAlias = Literal["limited", "full"]
 
 CHROMA_SUBSAMPLING: dict[str, Shape] = {
     "mono": (1, 1),
@@ -25,6 +27,8 @@ CHROMA_SUBSAMPLING: dict[str, Shape] = {
     "411": (1, 4),
 }
 """Luma samples per chroma sample, down and across."""
+RGB = "rgb"
+"""The ``chroma`` of frames that are R, G and B."""
 
 MAX_SIDE = 16384
 MAX_PIXELS = 8192 * 8192
@@ -33,13 +37,21 @@ MAX_FRAMES = 10_000_000
 
 @dataclass(frozen=True)
 class Format:
-    """What all frames of a clip share. Sizes past the limits are refused here, before any use."""
+    """What all frames of a clip share. Sizes past the limits are refused here, before any use.
+
+    ``matrix``, ``range`` and ``aspect`` are tags. They say how to show the samples, are None where
+    the source is silent, and play no part when formats are compared.
+    """
 
     width: int
     height: int
     chroma: str = "mono"
     bit_depth: int = 8
     fps: Fraction | None = None
+    matrix: Matrix | None = field(default=None, compare=False, repr=False)
+    range: Range | None = field(default=None, compare=False, repr=False)
+    aspect: Fraction | None = field(default=None, compare=False, repr=False)
+    """A pixel's width over its height."""
 
     def __post_init__(self) -> None:
         size = f"{self.width}x{self.height}"
@@ -50,13 +62,28 @@ class Format:
                 f"a frame of {size} is past the limit of {MAX_SIDE} pixels a side "
                 f"and {MAX_PIXELS:,} in all"
             )
-        if self.chroma not in CHROMA_SUBSAMPLING:
+        if self.chroma not in (*CHROMA_SUBSAMPLING, RGB):
             hint = suggest(self.chroma, CHROMA_SUBSAMPLING)
             raise InputError(f"unknown chroma format '{self.chroma}'. {hint}")
         if not 8 <= self.bit_depth <= 16:
             raise InputError(f"samples must have 8 to 16 bits, not {self.bit_depth}")
         if self.fps is not None and self.fps <= 0:
             raise InputError(f"the frame rate must be above zero, not {self.fps}")
+
+    @property
+    def is_rgb(self) -> bool:
+        """Whether the planes are R, G and B."""
+        return self.chroma == RGB
+
+    def as_rgb(self) -> "Format":
+        """Return the RGB format of the same size and depth."""
+        return replace(self, chroma=RGB, matrix=None, range=None)
+
+    def as_ycbcr(
+        self, chroma: str = "444", matrix: Matrix = "bt601", range: Range = "full"
+    ) -> "Format":
+        """Return a YCbCr format of the same size and depth. The default is JPEG's."""
+        return replace(self, chroma=chroma, matrix=matrix, range=range)
 
     @property
     def pixels(self) -> int:
@@ -76,7 +103,7 @@ class Format:
     @property
     def subsamplings(self) -> tuple[Shape, ...]:
         """For each plane, the luma samples per sample of that plane, down and across."""
-        chroma = CHROMA_SUBSAMPLING[self.chroma]
+        chroma = (1, 1) if self.is_rgb else CHROMA_SUBSAMPLING[self.chroma]
         return ((1, 1),) if self.chroma == "mono" else ((1, 1), chroma, chroma)
 
     @property

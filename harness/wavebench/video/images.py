@@ -105,6 +105,8 @@ class _ImageClip(Clip):
                 raise InputError("the image has another size than its header had when opened")
         if samples.ndim == 3:
             return from_rgb(samples, self.format)
+        if self.format.is_rgb:
+            return (samples,) * 3
         neutral = 1 << self.format.bit_depth - 1
         return samples, *(np.full(s, neutral, samples.dtype) for s in self.format.shapes[1:])
 
@@ -125,8 +127,10 @@ def read_images(paths: Sequence[Path], chroma: str | None, warn: Callable[[str],
                     )
     colour = any(image.format.chroma != "mono" for image in images)
     format = replace(images[0].format, chroma=chroma or ("444" if colour else "mono"))
+    if not format.is_rgb:
+        format = format.as_ycbcr(format.chroma)
     for note in dict.fromkeys(note for image in images for note in image.notes):
         warn(note)
-    if colour:
+    if colour and not format.is_rgb:
         warn(f"RGB is coded as {describe(format).partition(',')[0]} (BT.601, full range)")
     return _ImageClip(format, images)

@@ -10,11 +10,12 @@ import numpy as np
 
 from wavebench.errors import InputError
 from wavebench.video import netpbm, y4m
+from wavebench.video.colour import convert, describe_colour
 from wavebench.video.containers import CONTAINER_SUFFIXES, read_container
 from wavebench.video.demo import DemoClip
 from wavebench.video.files import naming
 from wavebench.video.folders import check_series, frame_files
-from wavebench.video.frames import Array, Clip, Format, Frame
+from wavebench.video.frames import RGB, Array, Clip, Format, Frame
 from wavebench.video.images import IMAGE_SUFFIXES, read_images
 from wavebench.video.lookup import locate, sequence_name
 from wavebench.video.raw import RAW_SUFFIXES, read_raw
@@ -40,6 +41,8 @@ class SequenceSpec:
     """How many frames to take, after ``start`` and ``step``. None takes all."""
     step: int = 1
     luma: bool = False
+    rgb: bool = False
+    """Give frames as R, G and B. An RGB source keeps its samples; any other is converted."""
 
     def __post_init__(self) -> None:
         with naming(self.source):
@@ -49,6 +52,8 @@ class SequenceSpec:
                 object.__setattr__(self, "fps", parse_fps(self.fps))
             if self.format is not None:
                 parse_format(self.format)
+            if self.luma and self.rgb:
+                raise InputError("luma and rgb exclude each other. Choose one")
             for key, least in (("start", 0), ("frames", 1), ("step", 1)):
                 if (value := getattr(self, key)) is not None and value < least:
                     raise InputError(f"{key} must be at least {least}, not {value}")
@@ -69,7 +74,7 @@ class _View(Clip):
         return len(self._indices)
 
     def frame(self, index: int) -> Frame:
-        return self._clip.frame(self._indices[index])[: len(self.format.shapes)]
+        return convert(self._clip.frame(self._indices[index]), self._clip.format, self.format)
 
     def true_motion(self, current: int, reference: int) -> Array | None:
         return self._clip.true_motion(self._indices[current], self._indices[reference])
@@ -92,8 +97,14 @@ def open_sequence(spec: SequenceSpec, warn: Callable[[str], None] | None = None)
         _check_settings(clip.format, spec)
         indices = _choose_frames(len(clip), spec)
     fps = spec.fps or clip.format.fps
-    chroma = "mono" if spec.luma else clip.format.chroma
-    return _View(clip, replace(clip.format, chroma=chroma, fps=fps and fps / spec.step), indices)
+    format = replace(clip.format, fps=fps and fps / spec.step)
+    if spec.luma:
+        format = replace(format, chroma="mono")
+    elif spec.rgb:
+        if format.chroma not in ("mono", RGB):
+            note(f"it is YCbCr, so the reference is its RGB by {describe_colour(format)}")
+        format = format.as_rgb()
+    return _View(clip, format, indices)
 
 
 def source_files(source: str | Path) -> list[Path]:
@@ -104,7 +115,7 @@ def source_files(source: str | Path) -> list[Path]:
 
 def _read(path: Path, spec: SequenceSpec, warn: Callable[[str], None]) -> Clip:
     pixels = None if spec.format is None else parse_format(spec.format)
-    chroma = None if pixels is None else pixels.chroma
+    chroma = RGB if spec.rgb else None if pixels is None else pixels.chroma
     if path.is_dir() or not path.exists():
         files = frame_files(path)
         check_series(files, warn)
@@ -126,7 +137,7 @@ def _read(path: Path, spec: SequenceSpec, warn: Callable[[str], None]) -> Clip:
         return read_images([path], chroma, warn)
     if start.startswith(b"WVB"):
         raise InputError("this is a coded stream. Turn it into video with: wavebench decode")
-    return read_container(path, warn)
+    return read_container(path, warn, spec.rgb)
 
 
 def _check_settings(format: Format, spec: SequenceSpec) -> None:
@@ -135,6 +146,11 @@ def _check_settings(format: Format, spec: SequenceSpec) -> None:
         raise InputError(f"it is {describe(format)}, and is never resized. Leave the size out")
     if spec.format is not None:
         pixels = parse_format(spec.format)
+        if format.is_rgb:
+            raise InputError(
+                f"RGB is kept as it is, not as {spec.format}. Leave the format out; to code it "
+                "with less chroma, set scheme.ycbcr_chroma"
+            )
         if (pixels.chroma, pixels.bit_depth) != (format.chroma, format.bit_depth):
             raise InputError(
                 f"it is {describe(format)}, not {spec.format}. Leave the format out; to code luma "

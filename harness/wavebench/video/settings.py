@@ -113,11 +113,12 @@ def parse_format(value: object) -> PixelFormat:
 
 def format_name(format: Format) -> str:
     """Return FFmpeg's name for the planar layout of ``format``."""
-    name = "gray" if format.chroma == "mono" else f"yuv{format.chroma}p"
+    name = {"mono": "gray", "rgb": "gbrp"}.get(format.chroma, f"yuv{format.chroma}p")
     return name if format.bit_depth == 8 else f"{name}{format.bit_depth}le"
 
 
 def describe(format: Format) -> str:
     """Return a short text such as ``352x288 yuv420p, 30 fps``."""
     rate = "no frame rate" if format.fps is None else f"{float(format.fps):.5g} fps"
-    return f"{format.width}x{format.height} {format_name(format)}, {rate}"
+    layout = f"{format.bit_depth}-bit RGB" if format.is_rgb else format_name(format)
+    return f"{format.width}x{format.height} {layout}, {rate}"

@@ -13,7 +13,7 @@ import numpy as np
 
 from wavebench.errors import InputError
 from wavebench.video.files import replacing
-from wavebench.video.frames import CHROMA_SUBSAMPLING, MAX_FRAMES, Clip, Format, Frame
+from wavebench.video.frames import CHROMA_SUBSAMPLING, MAX_FRAMES, Clip, Format, Frame, Range
 from wavebench.video.planar import PlanarClip, frame_size
 
 MAGIC = b"YUV4MPEG2"
@@ -22,6 +22,7 @@ MAX_HEADER_SIZE = 1 << 20
 INTERLACED = "the video is interlaced; both fields are coded together, as frames"
 
 _COLOUR = re.compile(r"(420|422|444|411|mono)(?:jpeg|mpeg2|paldv|(alpha)|p?(\d\d?)?)")
+_RANGES: dict[str, Range] = {"FULL": "full", "LIMITED": "limited"}
 _MARKERS = (b"FRAME\n", b"FRAME ", b"FRAME\r")
 
 
@@ -52,7 +53,7 @@ def _read_tags(file: BinaryIO) -> dict[str, str]:
         )
     tags: dict[str, str] = {}
     for field in (word.decode("latin-1") for word in line[len(MAGIC) :].split()):
-        key = "XYSCSS=" if field.startswith("XYSCSS=") else field[0]
+        key = "".join(field.partition("=")[:2]) if field[0] == "X" else field[0]
         value = field[len(key) :]
         if tags.setdefault(key, value) != value and key in ("W", "H", "C", "F"):
             raise InputError(f"the header has two different {key} tags. Remove the wrong one")
@@ -76,7 +77,10 @@ def _format(tags: dict[str, str]) -> tuple[Format, bool]:
     numerator, denominator = int(rate[1]), int(rate[2] or 1)
     fps = Fraction(numerator, denominator) if numerator and denominator else None
     format = Format(int(tags["W"]), int(tags["H"]), layout[1], int(layout[3] or 8), fps)
-    return format, bool(layout[2])
+    shape = re.fullmatch(r"([1-9][0-9]{0,8}):([1-9][0-9]{0,8})", tags.get("A", ""))
+    aspect = Fraction(int(shape[1]), int(shape[2])) if shape else None
+    span = _RANGES.get(tags.get("XCOLORRANGE=", "").upper())
+    return replace(format, range=span, aspect=aspect), bool(layout[2])
 
 
 def _find_frames(file: BinaryIO, end: int, format: Format, stored: int) -> "array[int]":
@@ -132,8 +136,13 @@ def _colour(format: Format) -> str:
 
 def dump_y4m(file: BinaryIO, format: Format, frames: Iterable[Frame]) -> None:
     """Write Y4M to an open file, a frame at a time."""
-    fps = f"{format.fps.numerator}:{format.fps.denominator}" if format.fps else "0:0"
-    tags = f" W{format.width} H{format.height} F{fps} Ip A0:0 C{_colour(format)}\n"
+    if format.is_rgb:
+        raise InputError("Y4M holds no RGB. Convert the frames to YCbCr, or write pictures")
+    fps, aspect = (
+        f"{r.numerator}:{r.denominator}" if r else "0:0" for r in (format.fps, format.aspect)
+    )
+    span = f" XCOLORRANGE={format.range.upper()}" if format.range else ""
+    tags = f" W{format.width} H{format.height} F{fps} Ip A{aspect} C{_colour(format)}{span}\n"
     file.write(MAGIC + tags.encode())
     for frame in frames:
         file.write(b"FRAME\n")

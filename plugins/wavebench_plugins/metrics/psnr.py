@@ -2,7 +2,8 @@
 
 ``psnr_y``, ``psnr_u`` and ``psnr_v`` are means over frames, as the papers report them.
 ``psnr_y_global`` comes from the squared error of all frames together, as FFmpeg reports it.
-``psnr_yuv`` weighs the planes 6:1:1.
+``psnr_yuv`` weighs the planes 6:1:1. ``psnr_rgb`` pools the error of the three channels in each
+picture and is the mean over pictures, as CompressAI reports it.
 """
 
 import math
@@ -34,6 +35,10 @@ class Psnr(Metric):
 
     def measure(self, original: Frame, decoded: Frame, format: Format) -> dict[str, float]:
         return _figures(list(map(squared_error, original, decoded)), format)
+
+    def measure_rgb(self, original: Frame, decoded: Frame, format: Format) -> dict[str, float]:
+        error = sum(map(squared_error, original, decoded))
+        return {"psnr_rgb": decibels(error, 3 * format.pixels, format.peak)}
 
     def start(self, format: Format) -> Meter:
         return _PoolingMeter(self, format)

@@ -1,4 +1,4 @@
-"""Structural similarity of luma, at one scale and at five.
+"""Structural similarity, at one scale and at five.
 
 Z. Wang, A. C. Bovik, H. R. Sheikh and E. P. Simoncelli, "Image quality assessment: from error
 visibility to structural similarity", IEEE Transactions on Image Processing 13(4), 2004.
@@ -7,6 +7,8 @@ assessment", Asilomar Conference on Signals, Systems and Computers, 2003.
 """
 
 import math
+from itertools import repeat
+from statistics import fmean
 
 import numpy as np
 
@@ -81,33 +83,47 @@ def _halved(plane: Array) -> Array:
     return (rows[:, 0::2] + rows[:, 1::2]) / 4
 
 
-def _luma(frame: Frame) -> Array:
-    return np.ascontiguousarray(frame[0], np.float64)
+def _single_scale(x: Array, y: Array, peak: int) -> float:
+    return similarity(_floats(x), _floats(y), peak)[0]
+
+
+def _multi_scale(x: Array, y: Array, peak: int) -> float:
+    x, y, terms = _floats(x), _floats(y), []
+    for _ in SCALE_WEIGHTS[:-1]:
+        terms.append(similarity(x, y, peak)[1])
+        x, y = _halved(x), _halved(y)
+    terms.append(similarity(x, y, peak)[0])
+    # A negative term has no real power. It means that the structure is gone.
+    powers = (max(term, 0) ** weight for term, weight in zip(terms, SCALE_WEIGHTS, strict=True))
+    return float(math.prod(powers))
+
+
+def _floats(plane: Array) -> Array:
+    return np.ascontiguousarray(plane, np.float64)
 
 
 class Ssim(Metric):
-    """SSIM of luma, with an 11x11 Gaussian window. 1 is perfect."""
+    """SSIM of luma, and the mean of R, G and B, with an 11x11 Gaussian window. 1 is perfect."""
 
     name = "ssim"
 
     def measure(self, original: Frame, decoded: Frame, format: Format) -> dict[str, float]:
-        return {"ssim": similarity(_luma(original), _luma(decoded), format.peak)[0]}
+        return {"ssim": _single_scale(original[0], decoded[0], format.peak)}
+
+    def measure_rgb(self, original: Frame, decoded: Frame, format: Format) -> dict[str, float]:
+        return {"ssim_rgb": fmean(map(_single_scale, original, decoded, repeat(format.peak)))}
 
 
 class MultiScaleSsim(Metric):
-    """MS-SSIM of luma over five scales. 1 is perfect."""
+    """MS-SSIM of luma, and the mean of R, G and B, over five scales. 1 is perfect."""
 
     name = "ms-ssim"
 
     def measure(self, original: Frame, decoded: Frame, format: Format) -> dict[str, float]:
-        x, y, terms = _luma(original), _luma(decoded), []
-        for _ in SCALE_WEIGHTS[:-1]:
-            terms.append(similarity(x, y, format.peak)[1])
-            x, y = _halved(x), _halved(y)
-        terms.append(similarity(x, y, format.peak)[0])
-        # A negative term has no real power. It means that the structure is gone.
-        powers = (max(term, 0) ** weight for term, weight in zip(terms, SCALE_WEIGHTS, strict=True))
-        return {"ms_ssim": math.prod(powers)}
+        return {"ms_ssim": _multi_scale(original[0], decoded[0], format.peak)}
+
+    def measure_rgb(self, original: Frame, decoded: Frame, format: Format) -> dict[str, float]:
+        return {"ms_ssim_rgb": fmean(map(_multi_scale, original, decoded, repeat(format.peak)))}
 
 
 @hookimpl
