@@ -9,12 +9,12 @@ from pathlib import Path
 from wavebench.errors import InputError
 from wavebench.video.images import IMAGE_SUFFIXES
 
-_COUNTER = re.compile(r"%0?\d{0,2}d")
+COUNTER = re.compile(r"%0?\d{0,2}d")
 
 
 def is_pattern(name: str) -> bool:
     """Tell whether a file name holds ``*``, ``?``, ``[0-9]`` or a counter such as ``%03d``."""
-    return bool(_COUNTER.search(name) or re.search(r"[*?]|\[\w-\w\]", name))
+    return bool(COUNTER.search(name) or re.search(r"[*?]|\[\w-\w\]", name))
 
 
 def pattern_prefix(name: str) -> str:
@@ -38,8 +38,8 @@ def frame_files(path: Path) -> list[Path]:
         # Old collections number their frames in the suffix, or have none: tennis.001, sif002.
         files = images or [file for file in files if re.fullmatch(r"[^.]*\.?\d+", file.name)]
     else:
-        if _COUNTER.search(path.name):
-            pattern = "[0-9]+".join(map(re.escape, _COUNTER.split(path.name)))
+        if COUNTER.search(path.name):
+            pattern = "[0-9]+".join(map(re.escape, COUNTER.split(path.name)))
         else:
             pattern = translate(path.name)
         files = [file for file in files if re.fullmatch(pattern, file.name)]
