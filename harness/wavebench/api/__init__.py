@@ -35,6 +35,7 @@ from wavebench.api.stages import (
     Transform,
 )
 from wavebench.errors import BudgetError, InputError, StreamError, UnavailableError, WavebenchError
+from wavebench.video.colour import convert
 from wavebench.video.frames import Array, Clip, Format, Frame, Shape
 
 __all__ = [
@@ -80,6 +81,7 @@ __all__ = [
     "add_lines",
     "band_level",
     "block_grid",
+    "convert",
     "discount",
     "frame_checksum",
     "hookimpl",

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 from wavebench.api.stage import Stage
+from wavebench.video.colour import convert
 from wavebench.video.frames import Format, Frame
 
 
@@ -27,6 +28,13 @@ class Metric(Stage):
         """Return the figures of one frame, by name. Leave out any that the format rules out."""
         raise NotImplementedError(f"metric '{self.name}' implements neither measure nor start")
 
+    def measure_rgb(self, original: Frame, decoded: Frame, format: Format) -> dict[str, float]:
+        """Return further figures of one frame of an RGB clip, given as R, G and B.
+
+        `measure` and `start` get such a clip as 4:4:4 YCbCr, by BT.601 at full range.
+        """
+        return {}
+
     def start(self, format: Format) -> "Meter":
         """Begin scoring a clip. Override it for figures that span frames."""
         return Meter(self, format)
@@ -48,3 +56,24 @@ class Meter:
     def finish(self) -> Scores:
         """Return the scores of all frames added."""
         return Scores({name: fmean(v) for name, v in self.per_frame.items()}, self.per_frame)
+
+
+class _RgbMeter(Meter):
+    def __init__(self, metric: Metric, format: Format) -> None:
+        super().__init__(metric, format)
+        self._coded = format.as_ycbcr()
+        self._ycbcr = metric.start(self._coded)
+
+    def add(self, original: Frame, decoded: Frame) -> None:
+        self._ycbcr.add(*(convert(f, self.format, self._coded) for f in (original, decoded)))
+        for name, value in self.metric.measure_rgb(original, decoded, self.format).items():
+            self.per_frame.setdefault(name, []).append(float(value))
+
+    def finish(self) -> Scores:
+        rgb, rest = super().finish(), self._ycbcr.finish()
+        return Scores(rgb.figures | rest.figures, rgb.per_frame | rest.per_frame)
+
+
+def start_meter(metric: Metric, format: Format) -> Meter:
+    """Begin scoring a clip of any format, RGB included."""
+    return _RgbMeter(metric, format) if format.is_rgb else metric.start(format)

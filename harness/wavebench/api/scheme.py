@@ -4,17 +4,20 @@ import zlib
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
+from pydantic import field_validator
 
 from wavebench.api.conditions import Conditions
 from wavebench.api.motion import Motion
 from wavebench.api.packets import Packet, PacketWriter
-from wavebench.api.stage import Stage
+from wavebench.api.stage import Stage, param
 from wavebench.api.stages import EntropyCoder, Estimator, Inverter, Predictor, Transform
 from wavebench.errors import StreamError
-from wavebench.video.frames import Array, Clip, Format, Frame
+from wavebench.video.frames import Array, Clip, Format, Frame, Matrix, Range
+
+Chroma: TypeAlias = Literal["444", "422", "420"]
 
 
 @dataclass(frozen=True)
@@ -152,6 +155,17 @@ class Scheme(Stage):
     """The kinds of stage that it takes, each with the name of its default. None: may be absent."""
     keeps_budget: ClassVar[bool] = True
     """False for an outside encoder, which can only come near a budget."""
+    codes_rgb: ClassVar[bool] = False
+    """Whether it takes an RGB clip as R, G and B. If not, the host converts to YCbCr and back."""
+
+    ycbcr_chroma: Chroma = param("444", "The chroma format that RGB is coded in.", later=True)
+    ycbcr_matrix: Matrix = param("bt601", "The matrix that RGB is converted by.", later=True)
+    ycbcr_range: Range = param("full", "The range that RGB is converted to.", later=True)
+
+    @field_validator("ycbcr_chroma", mode="before")
+    @classmethod
+    def _chroma_as_text(cls, value: object) -> object:
+        return str(value).replace(":", "") if isinstance(value, int | str) else value
 
     def needs_budget(self) -> bool:
         """Return False if the parameters set the quality themselves, as a fixed QP does."""

@@ -19,7 +19,8 @@ def command(
             "--output",
             "-o",
             metavar="OUT.y4m",
-            help="Y4M; raw planes if it ends in .yuv; - for Y4M on standard output.",
+            help="Y4M; raw planes if it ends in .yuv; pictures if in .png, .tif or .ppm; "
+            "- for Y4M on standard output.",
         ),
     ],
     reduce: Annotated[
@@ -37,16 +38,15 @@ def command(
     """Decode a .wvb stream. With --bpp or --kbps, decode only that much of a scalable one."""
     from wavebench import codec
     from wavebench.codec.files import recipe_files
-    from wavebench.video.files import naming, refuse_overwriting, replacing
-    from wavebench.video.lookup import SUFFIXES
-    from wavebench.video.y4m import dump_frame, dump_y4m
+    from wavebench.video.files import naming, refuse_overwriting
+    from wavebench.video.writers import check_output, is_picture, write_video
+    from wavebench.video.y4m import dump_y4m
 
     codec.reuse_freed_memory()
     rate = shared.chosen_rate(bpp, kbps)
     registry = load_registry(plugins).within(stream.parent, files or ())
-    data, suffix, piped = shared.read_stream(stream), output.suffix.lower(), str(output) == "-"
-    if suffix in (*SUFFIXES, ".wvb") and suffix not in (".y4m", ".yuv"):
-        raise InputError(f"{output}: decode writes no {suffix} files. Name it .y4m or .yuv")
+    data, piped = shared.read_stream(stream), str(output) == "-"
+    check_output(output)
     if piped and sys.stdout.isatty():
         raise InputError("standard output is a terminal. Pipe it to a player, or name a file")
     with naming(stream):
@@ -60,14 +60,11 @@ def command(
             allow_commands=allow_commands,
         )
     refuse_overwriting(output, stream, *registry.files, *recipe_files(decoded.job.recipe))
+    if not is_picture(output):
+        decoded = decoded.as_ycbcr()
     with shared.blaming(stream):
         if piped:
             dump_y4m(sys.stdout.buffer, decoded.format, decoded)
             return
-        with replacing(output) as file:
-            if suffix == ".yuv":
-                for frame in decoded:
-                    dump_frame(file, decoded.format, frame)
-            else:
-                dump_y4m(file, decoded.format, decoded)
+        write_video(output, decoded.format, decoded, decoded.frames)
     print(f"{output}: {shared.describe_video(decoded.format, decoded.frames)}", file=sys.stderr)

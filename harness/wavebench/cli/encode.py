@@ -30,6 +30,9 @@ def command(
     kbps: shared.Kbps = None,
     frames: Annotated[int | None, typer.Option(metavar="N", help="Code N frames.")] = None,
     luma: Annotated[bool, typer.Option("--luma", help="Code luma only.")] = False,
+    rgb: Annotated[
+        bool, typer.Option("--rgb", help="Keep RGB as the reference, as planes: rgb does.")
+    ] = False,
     settings: Annotated[
         list[str] | None,
         typer.Option(
@@ -52,6 +55,7 @@ def command(
 ) -> None:
     """Encode a sequence into a .wvb stream."""
     from wavebench import codec, video
+    from wavebench.codec.colour import open_for
     from wavebench.video.files import refuse_overwriting, replacing
     from wavebench.video.lookup import SUFFIXES
 
@@ -67,15 +71,16 @@ def command(
         frames=frames,
         step=step,
         luma=luma,
+        rgb=rgb,
     )
-    clip = video.open_sequence(spec, warn)
+    clip = open_for(recipe.scheme, spec, warn)
     refuse_overwriting(output, *video.source_files(source), *registry.files)
     if output.suffix.lower() in SUFFIXES:
         raise InputError(f"{output}: a stream is not a {output.suffix} file. Name it .wvb")
     if kbps is not None and clip.format.fps is None:
         raise InputError(f"{source}: it states no frame rate, which --kbps needs. Give --fps")
     with replacing(output) as file:
-        encoded = codec.encode(clip, recipe, rate)
+        encoded = codec.encode(clip, recipe, rate, tagged=True)
         file.write(encoded.data)
     print(f"{output}: {shared.summary(len(encoded.data), clip.format, len(clip))}")
     if rate is not None:
@@ -108,8 +113,9 @@ def _overrides(settings: Iterable[str]) -> dict[str, Any]:
 
 def _measure(clip: "Clip", encoded: "Encoded", registry: "Registry") -> str:
     from wavebench import codec
+    from wavebench.api.metric import start_meter
 
-    meter = registry.get("metric", "psnr")().start(clip.format)
+    meter = start_meter(registry.get("metric", "psnr")(), clip.format)
     decoded = codec.decode(encoded.data, registry, allow_commands=True, checksums=encoded.checksums)
     for original, frame in zip(clip, decoded, strict=True):
         meter.add(original, frame)

@@ -107,7 +107,7 @@ def _decode(
             traces.append(trace)
 
     shared.require_stages(data, registry)
-    decoded = codec.decode(data, registry, allow_commands=allow_commands, trace=keep)
+    decoded = codec.decode(data, registry, allow_commands=allow_commands, trace=keep).as_ycbcr()
     return next(islice(decoded, frame, None))[0], traces[-1] if traces else None
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from wavebench.api import DecodeJob, Format, Frame, Recipe, Trace
+from wavebench.api import DecodeJob, Format, Frame, Recipe, Trace, convert
 from wavebench.api.clock import Stopwatch
 from wavebench.api.scheme import frame_checksum
+from wavebench.codec.colour import coded_format
 from wavebench.codec.encoder import require_available
 from wavebench.codec.files import refuse_strangers
 from wavebench.codec.rates import Rate
@@ -31,6 +32,16 @@ class Decoded:
     checksums: Mapping[int, int]
     watch: Stopwatch
 
+    @property
+    def coded(self) -> Format:
+        """The format of the frames as the scheme yields them."""
+        size = self.format
+        return replace(self.job.format, width=size.width, height=size.height, fps=size.fps)
+
+    def as_ycbcr(self) -> "Decoded":
+        """Return the same frames as YCbCr: as they were coded, or else by BT.601 at full range."""
+        return replace(self, format=self.coded.as_ycbcr() if self.coded.is_rgb else self.coded)
+
     def __iter__(self) -> Iterator[Frame]:
         scheme = self.job.recipe.scheme
         with self.watch:
@@ -40,7 +51,7 @@ class Decoded:
                 frame = next(frames, None)
             if frame is None:
                 raise StreamError(f"the stream ends after {index} of its {self.frames} frames")
-            expected = [(shape, self.format.dtype) for shape in self.format.shapes]
+            expected = [(shape, self.format.dtype) for shape in self.coded.shapes]
             if [(plane.shape, plane.dtype) for plane in frame] != expected:
                 raise StreamError(f"frame {index} decodes to another format than the header's")
             if index in self.checksums and frame_checksum(frame) != self.checksums[index]:
@@ -48,7 +59,7 @@ class Decoded:
                     f"the decoder's frame {index} differs from the encoder's: a stage uses "
                     "something that the stream does not hold, or it is not deterministic"
                 )
-            yield frame
+            yield convert(frame, self.coded, self.format)
 
 
 def stream_recipe(stream: Stream, registry: Registry | None = None) -> Recipe:
@@ -104,8 +115,9 @@ def decode(
     for scaling, how in _SCALINGS.items():
         if asked[scaling] and scaling not in recipe.scheme.scalability(recipe):
             raise InputError(f"this stream cannot be decoded {how}")
+    coded = coded_format(format, recipe.scheme)
     job = DecodeJob(
-        format, stream.frames, recipe, stream.packets, reduce, fps_divisor, budget, trace
+        coded, stream.frames, recipe, stream.packets, reduce, fps_divisor, budget, trace
     )
     output = replace(
         format,

@@ -4,8 +4,19 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 
-from wavebench.api import Array, Clip, EncodeJob, Frame, PacketWriter, Recipe, untimed
+from wavebench.api import (
+    Array,
+    Clip,
+    EncodeJob,
+    Format,
+    Frame,
+    PacketWriter,
+    Recipe,
+    convert,
+    untimed,
+)
 from wavebench.api.clock import Stopwatch
+from wavebench.codec.colour import check_conversion, coded_format, stream_format
 from wavebench.codec.rates import Rate
 from wavebench.codec.stream import CHECKSUM_SIZE, seal, write_header
 from wavebench.errors import BudgetError, InputError, UnavailableError, WavebenchError
@@ -28,8 +39,8 @@ class Encoded:
 
 
 class _UntimedClip(Clip):
-    def __init__(self, clip: Clip) -> None:
-        self.format = clip.format
+    def __init__(self, clip: Clip, format: Format) -> None:
+        self.format = format
         self._clip = clip
 
     def __len__(self) -> int:
@@ -37,7 +48,7 @@ class _UntimedClip(Clip):
 
     def frame(self, index: int) -> Frame:
         with untimed():
-            return self._clip.frame(index)
+            return convert(self._clip.frame(index), self._clip.format, self.format)
 
     def true_motion(self, current: int, reference: int) -> Array | None:
         with untimed():
@@ -52,11 +63,17 @@ def require_available(recipe: Recipe) -> None:
 
 
 def encode(
-    clip: Clip, recipe: Recipe, rate: Rate | None, uncounted: Collection[str] = ()
+    clip: Clip,
+    recipe: Recipe,
+    rate: Rate | None,
+    uncounted: Collection[str] = (),
+    *,
+    tagged: bool = False,
 ) -> Encoded:
     """Encode a clip. ``rate`` is None only for a scheme whose parameters set its quality.
 
-    ``uncounted`` leaves ``header`` or ``motion`` out of the rate.
+    ``uncounted`` leaves ``header`` or ``motion`` out of the rate. A ``tagged`` stream also holds
+    the clip's range, matrix and aspect, which cost bytes and change no figure of quality.
     """
     require_available(recipe)
     scheme, frames = recipe.scheme, len(clip)
@@ -68,13 +85,16 @@ def encode(
             if rate is None
             else f"the {scheme.name} scheme is set to a fixed quality, so it takes no rate"
         )
-    header = write_header(clip.format, frames, recipe)
+    check_conversion(clip.format, scheme)
+    format = stream_format(clip.format, tagged)
+    header = write_header(format, frames, recipe)
     overhead = 0 if "header" in uncounted else len(header) + CHECKSUM_SIZE
     budget = None
     if rate is not None:
         most = _MAX_BYTES_PER_PIXEL * (clip.format.pixels + 1024) * frames
         budget = min(rate.budget(clip.format, frames) - overhead, most)
-    job, watch = EncodeJob(_UntimedClip(clip), recipe, budget, PacketWriter(uncounted)), Stopwatch()
+    coded = _UntimedClip(clip, coded_format(format, scheme))
+    job, watch = EncodeJob(coded, recipe, budget, PacketWriter(uncounted)), Stopwatch()
     try:
         with watch:
             scheme.encode(job)

@@ -10,14 +10,16 @@ from typing import Any
 from wavebench.api import ByteReader, Format, Packet, Recipe, varint
 from wavebench.api.packets import read_packets
 from wavebench.errors import InputError, StreamError
-from wavebench.video.frames import MAX_FRAMES
+from wavebench.video.frames import MAX_FRAMES, Matrix
 
 MAGIC = b"WVB"
 VERSION = 1
 CHECKSUM_SIZE = 4
 MAX_RECIPE_SIZE = 1 << 16
 
-_CHROMAS = ("mono", "420", "422", "444", "411")
+_CHROMAS = ("mono", "420", "422", "444", "411", "rgb")
+_MATRICES: tuple[Matrix | None, ...] = (None, "bt601", "bt709", "bt2020")
+_FULL_RANGE, _MATRIX_SHIFT, _HAS_ASPECT = 1 << 7, 8, 1 << 10
 
 # The preset dictionary for the recipe's text. It is part of the format: never change it.
 _VOCABULARY = (
@@ -102,7 +104,10 @@ def write_header(format: Format, frames: int, recipe: Recipe) -> bytes:
     packed = deflate.compress(text) + deflate.flush()
     fps = (format.fps.numerator, format.fps.denominator) if format.fps else (0, 0)
     samples = (format.bit_depth - 8) << 3 | _CHROMAS.index(format.chroma)
-    fields = (VERSION, format.width, format.height, samples, *fps, frames, len(packed))
+    samples |= _FULL_RANGE * (format.range == "full") | _HAS_ASPECT * bool(format.aspect)
+    samples |= _MATRICES.index(format.matrix) << _MATRIX_SHIFT
+    aspect = format.aspect.as_integer_ratio() if format.aspect else ()
+    fields = (VERSION, format.width, format.height, samples, *fps, frames, *aspect, len(packed))
     return MAGIC + b"".join(map(varint, fields)) + packed
 
 
@@ -126,13 +131,24 @@ def parse(data: bytes) -> Stream:
     reader = ByteReader(content)
     reader.take(len(MAGIC) + 1)
     width, height, samples, numerator, denominator, frames = (reader.varint() for _ in range(6))
-    if samples & 7 >= len(_CHROMAS) or bool(numerator) != bool(denominator):
+    aspect = (reader.varint(), reader.varint()) if samples & _HAS_ASPECT else ()
+    known = samples & 7 < len(_CHROMAS) and samples < 2 * _HAS_ASPECT and all(aspect)
+    if not known or bool(numerator) != bool(denominator):
         raise StreamError("the stream's header holds an impossible sample format or frame rate")
     if not 1 <= frames <= MAX_FRAMES:
         raise StreamError(f"the stream claims {frames} frames; it may hold 1 to {MAX_FRAMES:,}")
     fps = Fraction(numerator, denominator) if numerator else None
     try:
-        format = Format(width, height, _CHROMAS[samples & 7], 8 + (samples >> 3), fps)
+        format = Format(
+            width,
+            height,
+            _CHROMAS[samples & 7],
+            8 + (samples >> 3 & 15),
+            fps,
+            matrix=_MATRICES[samples >> _MATRIX_SHIFT & 3],
+            range="full" if samples & _FULL_RANGE else None,
+            aspect=Fraction(*aspect) if aspect else None,
+        )
     except InputError as error:
         raise StreamError(f"the stream's header is impossible: {error}") from None
     stages = _read_stages(reader.chunk())

@@ -12,12 +12,16 @@ from wavebench.video import Array, Clip, Format, Frame, MemoryClip, parse_fps
 from wavebench.video.frames import CHROMA_SUBSAMPLING
 
 Planes: TypeAlias = Array | tuple[Array, ...]
-"""Luma as (frames, height, width), or a tuple of Y, U and V in that shape."""
+"""Luma as (frames, height, width), or a tuple of Y, U and V in that shape; RGB as (frames,
+height, width, 3)."""
 Video: TypeAlias = str | os.PathLike[str] | Clip | Planes | list[Array]
 
 
 def to_clip(video: Any, fps: object, bit_depth: int | None) -> Clip:
     """Wrap arrays. Nothing is scaled or converted, and whatever would need that is refused."""
+    if isinstance(video, np.ndarray) and video.ndim == 4 and video.shape[3] == 3:
+        clip = to_clip(tuple(np.moveaxis(video, 3, 0)), fps, bit_depth)
+        return MemoryClip(clip.format.as_rgb(), list(clip))
     try:
         planes = [np.asarray(plane) for plane in (video if isinstance(video, tuple) else [video])]
     except ValueError:
@@ -32,7 +36,7 @@ def to_clip(video: Any, fps: object, bit_depth: int | None) -> Clip:
     frames, height, width = shapes[0]
     if isinstance(video, np.ndarray) and video.ndim == 3 and width in (3, 4) and frames > 16:
         raise InputError(
-            f"an array of {shapes[0]} looks like one RGB image. Pass its luma, or its file's "
+            f"an array of {shapes[0]} looks like one RGB image. Pass array[None], or its file's "
             "path; for video that is really so narrow, pass (array,)"
         )
     if bit_depth is None and any(plane.dtype == np.uint16 for plane in planes):
@@ -65,6 +69,8 @@ def to_arrays(frames: Iterable[Frame], count: int, format: Format) -> Planes:
     for index, frame in enumerate(frames):
         for stack, plane in zip(planes, frame, strict=True):
             stack[index] = plane
+    if format.is_rgb:
+        return np.stack(planes, axis=3)
     return planes[0] if len(planes) == 1 else planes
 
 

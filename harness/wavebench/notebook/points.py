@@ -4,12 +4,14 @@ import os
 import warnings
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeAlias
 
 from wavebench import codec
-from wavebench.api import Method, Stage, hookimpl
+from wavebench.api import Method, Scheme, Stage, convert, hookimpl
+from wavebench.codec.colour import open_for
 from wavebench.errors import InputError
 from wavebench.notebook.arrays import Planes, Video, as_source, to_arrays, to_clip
 from wavebench.notebook.suites import listed, to_row
@@ -21,6 +23,7 @@ from wavebench.runner.tasks import Outcome
 from wavebench.suite.document import from_python
 from wavebench.suite.loader import read_metrics, read_uncounted
 from wavebench.video import Clip, MemoryClip, SequenceSpec, open_sequence, parse_fps
+from wavebench.video.colour import with_planes
 
 Plugins: TypeAlias = Iterable[str | os.PathLike[str] | type[Stage] | Method]
 """Plugin files, or stage classes and methods that were defined on the spot."""
@@ -29,8 +32,8 @@ Plugins: TypeAlias = Iterable[str | os.PathLike[str] | type[Stage] | Method]
 def read_frames(sequence: str | os.PathLike[str], **settings: Any) -> Planes:
     """Read a sequence, by name or path, into arrays.
 
-    ``settings`` are ``start``, ``frames``, ``step``, ``luma`` and, for raw video, ``size`` and
-    ``format``.
+    ``settings`` are ``start``, ``frames``, ``step``, ``luma``, ``rgb`` and, for raw video,
+    ``size`` and ``format``.
     """
     clip = open_sequence(SequenceSpec(as_source(sequence), **settings), warnings.warn)
     return to_arrays(clip, len(clip), clip.format)
@@ -44,13 +47,15 @@ def encode(
     kbps: float | None = None,
     frames: int | None = None,
     luma: bool = False,
+    rgb: bool = False,
     fps: float | str | None = None,
     bit_depth: int | None = None,
     plugins: Plugins = (),
 ) -> bytes:
     """Encode arrays or a sequence with a method's name or a recipe, and return the .wvb stream."""
-    clip = _clip(video, frames, luma, fps, bit_depth)
-    return codec.encode(clip, codec.resolve(method, _registry(plugins)), _rate(bpp, kbps)).data
+    recipe = codec.resolve(method, _registry(plugins))
+    clip = _clip(video, recipe.scheme, frames, luma, rgb, fps, bit_depth)
+    return codec.encode(clip, recipe, _rate(bpp, kbps), tagged=True).data
 
 
 def decode(
@@ -60,7 +65,7 @@ def decode(
     files: Iterable[str | os.PathLike[str]] = (),
     allow_commands: bool = False,
 ) -> Planes:
-    """Decode a .wvb stream or file to (frames, height, width), or to a tuple of Y, U and V.
+    """Decode a .wvb stream or file to luma, to a tuple of Y, U and V, or to the RGB it was.
 
     ``files`` are those that the stream's stages need, such as weights, or folders that hold them.
     """
@@ -81,6 +86,7 @@ def run_point(
     kbps: float | None = None,
     frames: int | None = None,
     luma: bool = False,
+    rgb: bool = False,
     fps: float | str | None = None,
     bit_depth: int | None = None,
     metrics: Iterable[str | Mapping[str, Any]] = (),
@@ -92,7 +98,8 @@ def run_point(
     registry, rate = _registry(plugins), _rate(bpp, kbps)
     spec = {"base": method} if isinstance(method, str) else dict(method)
     name = spec.pop("name", spec.get("base", "custom"))
-    recipe, clip = codec.resolve(spec, registry), _clip(video, frames, luma, fps, bit_depth)
+    recipe = codec.resolve(spec, registry)
+    clip = _clip(video, recipe.scheme, frames, luma, rgb, fps, bit_depth)
     stages = read_metrics(from_python(listed(metrics), "metrics"), registry)
     meters: dict[str, Any] = {stage.name: stage for stage in stages}
     left_out, outcome = read_uncounted(from_python(listed(uncounted), "uncounted")), Outcome()
@@ -111,24 +118,28 @@ def _rate(bpp: float | None, kbps: float | None) -> codec.Rate | None:
     return None if kbps is None else codec.Rate("kbps", float(kbps))
 
 
-def _clip(video: Video, frames: int | None, luma: bool, fps: Any, bit_depth: int | None) -> Clip:
+def _clip(
+    video: Video,
+    scheme: Scheme,
+    frames: int | None,
+    luma: bool,
+    rgb: bool,
+    fps: Any,
+    bit_depth: int | None,
+) -> Clip:
     if isinstance(video, str | os.PathLike):
-        spec = SequenceSpec(as_source(video), fps=fps, frames=frames, luma=luma)
-        video = open_sequence(spec, warnings.warn)
+        spec = SequenceSpec(as_source(video), fps=fps, frames=frames, luma=luma, rgb=rgb)
+        video = open_for(scheme, spec, warnings.warn)
     clip = video if isinstance(video, Clip) else to_clip(video, fps, bit_depth)
     if bit_depth not in (None, clip.format.bit_depth):
         raise InputError(f"this sequence has {clip.format.bit_depth} bits. Leave bit_depth out")
     if frames is not None and not 0 < frames <= len(clip):
         raise InputError(f"{frames} frames were asked for, but there are {len(clip)}")
-    format = replace(
-        clip.format,
-        chroma="mono" if luma else clip.format.chroma,
-        fps=clip.format.fps if fps is None else parse_fps(fps),
-    )
+    format = replace(clip.format, fps=clip.format.fps if fps is None else parse_fps(fps))
+    format = with_planes(format, luma, rgb)
     if format == clip.format and frames in (None, len(clip)):
         return clip
-    planes = len(format.shapes)
-    return MemoryClip(format, [clip.frame(i)[:planes] for i in range(frames or len(clip))])
+    return MemoryClip(format, [convert(f, clip.format, format) for f in islice(clip, frames)])
 
 
 def _registry(plugins: Plugins) -> Registry:

@@ -10,6 +10,7 @@ from typing import Any
 
 from wavebench import codec
 from wavebench.api import Clip, Meter, Metric, Recipe
+from wavebench.api.metric import start_meter
 from wavebench.api.scheme import frame_checksum
 from wavebench.errors import UnavailableError, WavebenchError
 from wavebench.registry import Registry
@@ -87,7 +88,7 @@ class _Scoring:
             try:
                 if reason := metric.missing():
                     raise UnavailableError(reason)
-                self.meters[key] = metric.start(clip.format)
+                self.meters[key] = start_meter(metric, clip.format)
             except Exception as error:
                 self.errors.append(error)
 

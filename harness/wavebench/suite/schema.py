@@ -101,7 +101,9 @@ def _shared() -> _Schema:
     rate = {"type": "number", "exclusiveMinimum": 0}
     rates = _object({unit: _some(rate) for unit in UNITS}, minProperties=1, maxProperties=1)
     return {
-        "planes": _about("Code luma only, or all planes.", {"enum": PLANES, "default": "all"}),
+        "planes": _about(
+            "Code luma only or all planes, or score as RGB.", {"enum": PLANES, "default": "all"}
+        ),
         "rates": _about("Targets, in bits per luma pixel or in kilobits per second.", rates),
         "start": _about("The first frame, counted from 0.", {"type": "integer", "minimum": 0}),
         "frames": _about("How many frames to code.", {"type": "integer", "minimum": 1}),

@@ -18,7 +18,7 @@ from wavebench.video.lookup import DEMO, SUFFIXES
 INHERITED = ("planes", "rates", "start", "frames", "step")
 """The keys that a suite may set for all its sequences."""
 SEQUENCE_KEYS = ("name", "path", "set", "size", "format", "fps", *INHERITED)
-PLANES = ("luma", "all")
+PLANES = ("luma", "all", "rgb")
 UNITS = ("bpp", "kbps")
 
 
@@ -130,11 +130,12 @@ def _entry(node: Node, defaults: dict[str, Node], folder: Path) -> SequenceEntry
     start = keys["start"].whole("start", 0) if "start" in keys else 0
     frames = keys["frames"].whole("frames", 1) if "frames" in keys else None
     step = keys["step"].whole("step", 1) if "step" in keys else 1
-    luma = "planes" in keys and keys["planes"].choice("planes", PLANES) == "luma"
+    planes = keys["planes"].choice("planes", PLANES) if "planes" in keys else "all"
+    luma, rgb = planes == "luma", planes == "rgb"
     is_path = "path" in keys or ("set" in keys and "name" not in keys)
     with source.blamed():
         where = _source(source.text("a sequence"), folder, is_path)
-        spec = SequenceSpec(where, size, format, fps, start, frames, step, luma)
+        spec = SequenceSpec(where, size, format, fps, start, frames, step, luma, rgb)
     name = (
         keys["name"].name("a sequence's name") if "path" in keys and "name" in keys else spec.name
     )

@@ -1,9 +1,11 @@
 """Between RGB and YCbCr, in integers, so that every machine codes the same samples."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
+from wavebench.errors import InputError
 from wavebench.video.frames import Array, Format, Frame, Matrix, Range
 
 # At full range, times 65536. Grey keeps its value. BT.601 has the figures of JPEG's library.
@@ -98,6 +100,15 @@ def convert(frame: Frame, source: Format, target: Format) -> Frame:
     if source.is_rgb == target.is_rgb:
         return frame[: len(target.shapes)]
     return _to_ycbcr(frame, target) if source.is_rgb else _to_rgb(frame, source)
+
+
+def with_planes(format: Format, luma: bool, rgb: bool) -> Format:
+    """Return the format of a clip that is taken as luma alone, as RGB, or else as it is."""
+    if luma and rgb:
+        raise InputError("luma and rgb exclude each other. Choose one")
+    if luma:
+        return format.as_ycbcr("mono") if format.is_rgb else replace(format, chroma="mono")
+    return format.as_rgb() if rgb else format
 
 
 def split_channels(rgb: Array) -> Frame:

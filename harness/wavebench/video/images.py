@@ -13,7 +13,7 @@ from wavebench.errors import InputError
 from wavebench.video import netpbm
 from wavebench.video.colour import from_rgb
 from wavebench.video.files import naming
-from wavebench.video.frames import Array, Clip, Format, Frame
+from wavebench.video.frames import RGB, Array, Clip, Format, Frame
 from wavebench.video.settings import describe
 
 IMAGE_SUFFIXES = (
@@ -126,6 +126,8 @@ def read_images(paths: Sequence[Path], chroma: str | None, warn: Callable[[str],
                         "Frames must match: move it away, or select files with a pattern"
                     )
     colour = any(image.format.chroma != "mono" for image in images)
+    if chroma == RGB and not colour:
+        chroma = None
     format = replace(images[0].format, chroma=chroma or ("444" if colour else "mono"))
     if not format.is_rgb:
         format = format.as_ycbcr(format.chroma)

@@ -10,7 +10,7 @@ import numpy as np
 
 from wavebench.errors import InputError
 from wavebench.video import netpbm, y4m
-from wavebench.video.colour import convert, describe_colour
+from wavebench.video.colour import convert, describe_colour, with_planes
 from wavebench.video.containers import CONTAINER_SUFFIXES, read_container
 from wavebench.video.demo import DemoClip
 from wavebench.video.files import naming
@@ -52,8 +52,6 @@ class SequenceSpec:
                 object.__setattr__(self, "fps", parse_fps(self.fps))
             if self.format is not None:
                 parse_format(self.format)
-            if self.luma and self.rgb:
-                raise InputError("luma and rgb exclude each other. Choose one")
             for key, least in (("start", 0), ("frames", 1), ("step", 1)):
                 if (value := getattr(self, key)) is not None and value < least:
                     raise InputError(f"{key} must be at least {least}, not {value}")
@@ -98,13 +96,17 @@ def open_sequence(spec: SequenceSpec, warn: Callable[[str], None] | None = None)
         indices = _choose_frames(len(clip), spec)
     fps = spec.fps or clip.format.fps
     format = replace(clip.format, fps=fps and fps / spec.step)
-    if spec.luma:
-        format = replace(format, chroma="mono")
-    elif spec.rgb:
-        if format.chroma not in ("mono", RGB):
-            note(f"it is YCbCr, so the reference is its RGB by {describe_colour(format)}")
-        format = format.as_rgb()
-    return _View(clip, format, indices)
+    if spec.rgb and format.chroma not in ("mono", RGB):
+        note(f"it is YCbCr, so the reference is its RGB by {describe_colour(format)}")
+    return _View(clip, with_planes(format, spec.luma, spec.rgb), indices)
+
+
+def holds_rgb(spec: SequenceSpec) -> bool:
+    """Tell whether a sequence is RGB in its files, and no other format is asked for."""
+    if spec.format is not None or (path := locate(spec.source)) is None:
+        return False
+    with naming(path):
+        return _read(path, replace(spec, rgb=True), lambda _: None).format.is_rgb
 
 
 def source_files(source: str | Path) -> list[Path]:
