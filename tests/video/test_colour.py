@@ -13,7 +13,7 @@ from PIL import Image
 import wavebench
 from support import panning_clip, psnr, texture
 from wavebench import codec
-from wavebench.api import Scheme, convert
+from wavebench.api import Packet, Scheme, convert
 from wavebench.errors import InputError
 from wavebench.video import Format, MemoryClip, write_y4m
 from wavebench.video.writers import write_video
@@ -64,7 +64,7 @@ class Stored(Scheme):
 
     def encode(self, job):
         for index, frame in enumerate(job.clip):
-            job.out.write(index, texture=b"".join(plane.tobytes() for plane in frame))
+            job.out.write(Packet(index, texture=b"".join(plane.tobytes() for plane in frame)))
 
     def decode(self, job):
         for packet in job.packets():
@@ -97,8 +97,8 @@ def test_the_loss_of_the_conversion_counts_against_a_ycbcr_codec():
 def test_rgb_figures_pool_the_channels_in_each_picture():
     video = np.stack([PICTURE, PICTURE // 8])
     recipe = {"base": "intra", "scheme.ycbcr_matrix": "bt709"}
-    decoded = wavebench.decode(wavebench.encode(video, recipe, bpp=1))
-    row = wavebench.run_point(video, recipe, bpp=1, metrics=["ms-ssim", "ssim"])
+    decoded = wavebench.decode(wavebench.encode(video, recipe, bpp=1, rgb=True))
+    row = wavebench.run_point(video, recipe, bpp=1, rgb=True, metrics=["ms-ssim", "ssim"])
     assert decoded.shape == video.shape
     assert row["psnr_rgb"] == pytest.approx(np.mean(list(map(psnr, video, decoded))))
     assert row["psnr_y"] > row["psnr_rgb"] > 25
@@ -116,10 +116,13 @@ def test_a_suite_keeps_rgb_as_the_reference(tmp_path, read):
     Image.fromarray(PICTURE).save(tmp_path / "a.png")
     assert np.array_equal(np.dstack(read("a.png", rgb=True).frame(0)), PICTURE)
     suite = {"sequences": [str(tmp_path / "a.png")], "methods": ["intra"], "rates": {"bpp": [2]}}
-    [row] = wavebench.run({**suite, "planes": "rgb"}, tmp_path / "out", jobs=1)
-    assert row["psnr_rgb"] == wavebench.run_point(PICTURE[None], "intra", bpp=2)["psnr_rgb"]
+    [row] = wavebench.run_suite({**suite, "planes": "rgb"}, tmp_path / "out", jobs=1)
+    assert (
+        row["psnr_rgb"] == wavebench.run_point(PICTURE[None], "intra", bpp=2, rgb=True)["psnr_rgb"]
+    )
 
 
+@pytest.mark.filterwarnings("ignore:.*RGB is coded")
 @pytest.mark.parametrize("rgb", [False, True])
 @pytest.mark.parametrize("name", ["b.png", "b.tif", "b.ppm"])
 def test_a_picture_comes_back_as_a_picture(tmp_path, rgb, name):

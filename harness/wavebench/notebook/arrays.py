@@ -17,10 +17,12 @@ height, width, 3)."""
 Video: TypeAlias = str | os.PathLike[str] | Clip | Planes | list[Array]
 
 
-def to_clip(video: Any, fps: object, bit_depth: int | None) -> Clip:
+def to_clip(video: Any, fps: object, bit_depth: int | None, rgb: bool = False) -> Clip:
     """Wrap arrays. Nothing is scaled or converted, and whatever would need that is refused."""
-    if isinstance(video, np.ndarray) and video.ndim == 4 and video.shape[3] == 3:
-        clip = to_clip(tuple(np.moveaxis(video, 3, 0)), fps, bit_depth)
+    if rgb and not isinstance(video, tuple):
+        if np.ndim(video) not in (3, 4) or np.shape(video)[-1] != 3:
+            raise InputError(f"RGB is ([frames,] height, width, 3), not {np.shape(video)}")
+        clip = to_clip(tuple(np.moveaxis(video, -1, 0)), fps, bit_depth)
         return MemoryClip(clip.format.as_rgb(), list(clip))
     try:
         planes = [np.asarray(plane) for plane in (video if isinstance(video, tuple) else [video])]
@@ -31,12 +33,12 @@ def to_clip(video: Any, fps: object, bit_depth: int | None) -> Clip:
     if len(planes) not in (1, 3) or any(len(s) != 3 or s[0] != shapes[0][0] for s in shapes):
         raise InputError(
             f"video is an array of (frames, height, width), or a tuple of three for Y, U and V, "
-            f"not {' and '.join(map(str, shapes))}"
+            f"not {' and '.join(map(str, shapes))}. For RGB, pass rgb=True"
         )
     frames, height, width = shapes[0]
     if isinstance(video, np.ndarray) and video.ndim == 3 and width in (3, 4) and frames > 16:
         raise InputError(
-            f"an array of {shapes[0]} looks like one RGB image. Pass array[None], or its file's "
+            f"an array of {shapes[0]} looks like one RGB image. Pass rgb=True, or its file's "
             "path; for video that is really so narrow, pass (array,)"
         )
     if bit_depth is None and any(plane.dtype == np.uint16 for plane in planes):

@@ -130,7 +130,7 @@ def _clip(
     if isinstance(video, str | os.PathLike):
         spec = SequenceSpec(as_source(video), fps=fps, frames=frames, luma=luma, rgb=rgb)
         video = open_for(scheme, spec, warnings.warn)
-    clip = video if isinstance(video, Clip) else to_clip(video, fps, bit_depth)
+    clip = video if isinstance(video, Clip) else to_clip(video, fps, bit_depth, rgb)
     if bit_depth not in (None, clip.format.bit_depth):
         raise InputError(f"this sequence has {clip.format.bit_depth} bits. Leave bit_depth out")
     if frames is not None and not 0 < frames <= len(clip):

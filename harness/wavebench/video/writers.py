@@ -27,7 +27,7 @@ def check_output(path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix in (*SUFFIXES, ".wvb") and suffix not in (".y4m", ".yuv") and not is_picture(path):
         raise InputError(
-            f"{path}: decode writes no {suffix} files. Name it .y4m, .yuv, .png, .tif or .ppm"
+            f"{path}: decode writes no {suffix} files. Name it .y4m or .yuv, or .png or .ppm"
         )
 
 
