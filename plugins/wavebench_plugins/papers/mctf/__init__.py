@@ -15,6 +15,7 @@ from wavebench.api import (
     Conditions,
     DecodeJob,
     EncodeJob,
+    Estimator,
     Format,
     Frame,
     Method,
@@ -27,6 +28,7 @@ from wavebench.api import (
 from wavebench_plugins.papers.mctf.decoder import decode_clip
 from wavebench_plugins.papers.mctf.encoder import encode_clip
 from wavebench_plugins.papers.mctf.fields import Fields
+from wavebench_plugins.papers.mctf.search import SmoothSearch
 from wavebench_plugins.papers.mctf.timeline import Timeline
 
 _MOST_LEVELS = 5
@@ -94,6 +96,11 @@ class Mctf(Scheme):
 @hookimpl
 def wavebench_schemes() -> list[type[Scheme]]:
     return [Mctf]
+
+
+@hookimpl
+def wavebench_estimators() -> list[type[Estimator]]:
+    return [SmoothSearch]
 
 
 _CITATION = "Study of motion-field inversion in MCTF/DWT coding; see docs/methods/mctf.md"

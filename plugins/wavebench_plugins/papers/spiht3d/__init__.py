@@ -47,6 +47,9 @@ class Subband3d(Scheme):
         16, "The most frames that are transformed together.", ge=1, le=_LONGEST_GROUP
     )
     filter: Literal["haar", "5/3", "9/7"] = param("haar", "The temporal wavelet.")
+    stillness: float = param(
+        0.5, "The 8-bit levels a sample that a block's vector must gain.", ge=0, le=255, later=True
+    )
 
     def refusal(self, recipe: Recipe) -> str | None:
         if ("estimator" in recipe) != ("predictor" in recipe):
@@ -105,7 +108,9 @@ class Subband3d(Scheme):
             reserved -= least
             group = Group(job.recipe, job.clip.format, span, self.filter)
             others = len(span) - 1  # Their packets are empty, and take a byte each.
-            packet, unused = group.encode(job, islice(frames, len(span)), allowance - others)
+            packet, unused = group.encode(
+                job, islice(frames, len(span)), allowance - others, self.stillness
+            )
             if unused > allowance // 100 + 1:
                 exact.setdefault(span, job.out.cost(packet) + others)
             for each in (packet, *map(Packet, span[1:])):

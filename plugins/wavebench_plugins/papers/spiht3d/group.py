@@ -33,9 +33,11 @@ from wavebench.toolkit.coding.zerotrees import TreeCoder
 from wavebench_plugins.papers.spiht3d import temporal
 
 
-def _favour_stillness(motion: BlockMotion, current: Plane, still: Array, moved: Array) -> Motion:
-    """Zero the vectors that gain under half an 8-bit level a sample, which only follow noise."""
-    margin = 2.0 ** (current.bit_depth - 9)
+def _favour_stillness(
+    motion: BlockMotion, current: Plane, still: Array, moved: Array, stillness: float
+) -> Motion:
+    """Zero the vectors that gain under ``stillness`` 8-bit levels a sample: they follow noise."""
+    margin = stillness * 2.0 ** (current.bit_depth - 8)
     gain = abs(current.samples - still) - abs(current.samples - moved) - margin
     for axis, side in enumerate(motion.block):
         gain = np.add.reduceat(gain, range(0, gain.shape[axis], side), axis)
@@ -105,10 +107,12 @@ class Group:
             temporal.analyse(lift, stride, self.frames, self.wavelet)
         return [np.float32(level) for level in levels]
 
-    def encode(self, job: EncodeJob, frames: Iterable[Frame], allowance: int) -> tuple[Packet, int]:
+    def encode(
+        self, job: EncodeJob, frames: Iterable[Frame], allowance: int, stillness: float = 0.5
+    ) -> tuple[Packet, int]:
         """Return the group's packet, and the room for texture that it left unused."""
         self.pictures = {i: Picture.of(frame, self.format) for i, frame in enumerate(frames)}
-        packet = self._filter_in_time(job, allowance)
+        packet = self._filter_in_time(job, allowance, stillness)
         gains, offsets = temporal.gains(self.frames, self.wavelet), self._offsets()
         pyramids = [
             self.recipe.transform.forward((plane.samples - offsets[frame]) * gains[frame])
@@ -124,7 +128,7 @@ class Group:
             )
         return replace(packet, texture=texture), room - len(texture)
 
-    def _filter_in_time(self, job: EncodeJob, allowance: int) -> Packet:
+    def _filter_in_time(self, job: EncodeJob, allowance: int, stillness: float) -> Packet:
         """Transform along time, with the motion that fits in half of the allowance."""
         count = sum(len(self._pairs(stride)) for stride in temporal.strides(self.frames))
         packet, chunks, dropped = Packet(self.span.start), [b""] * count, set()
@@ -141,7 +145,7 @@ class Group:
                 job.average("differences", motion.differences)
                 if isinstance(estimator, BlockEstimator) and type(motion) is BlockMotion:
                     moved = self.recipe.predictor.predict(reference, motion)
-                    motion = _favour_stillness(motion, current, reference.samples, moved)
+                    motion = _favour_stillness(motion, current, reference.samples, moved, stillness)
                 if not motion.dense().any():
                     continue
                 chunks[slot] = estimator.write(motion, self._blank)
