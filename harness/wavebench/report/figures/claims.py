@@ -1,8 +1,8 @@
 """What a paper reports, and whether the measured points bear it out."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from itertools import pairwise
 from statistics import fmean
 from typing import Any, Literal
@@ -15,6 +15,19 @@ Status = Literal["holds", "fails", "not judged", "not measured"]
 VALUE_TOLERANCE_DB = 0.5
 VALUE_TOLERANCE_SHARE = 0.1
 GAIN_TOLERANCE_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Another way to run a claim: other methods, or another sequence or metric, in its places."""
+
+    name: str
+    swaps: tuple[tuple[str, str], ...]
+    """A name that a claim may use, with the one to take for it."""
+
+    def of(self, name: str) -> str:
+        """Return what a name of the claim stands for under this reading."""
+        return dict(self.swaps).get(name, name)
 
 
 @dataclass(frozen=True)
@@ -37,6 +50,10 @@ class Claim:
     tolerance: float | None = None
     source: str | None = None
     """Where the paper says it."""
+    start: int | None = None
+    """The figure is the mean over the frames from this one on."""
+    readings: tuple[Reading, ...] = ()
+    """They are shown beside the claim as it stands, which alone is counted."""
 
     @property
     def kind(self) -> str:
@@ -66,9 +83,23 @@ class Claim:
         decibels = "psnr" in self.metric
         return VALUE_TOLERANCE_DB if decibels else VALUE_TOLERANCE_SHARE * abs(self.value)
 
+    def under(self, reading: Reading) -> "Claim":
+        """Return the claim with the names that ``reading`` puts in place of its own."""
+        return replace(
+            self,
+            method=self.method and reading.of(self.method),
+            over=self.over and reading.of(self.over),
+            order=tuple(map(reading.of, self.order)),
+            metric=reading.of(self.metric),
+            sequence=self.sequence and reading.of(self.sequence),
+            tolerance=self.margin,
+            readings=(),
+        )
+
     def __str__(self) -> str:
         text = " > ".join(self.order) or " over ".join(self.methods)
         text += "" if self.metric == "psnr_y" else f": {self.metric}"
+        text += f", from frame {self.start}" if self.start else ""
         return text + ("" if self.frame is None else f", frame {self.frame}")
 
 
@@ -83,6 +114,8 @@ class Verdict:
     """The measured figure of each of the claim's methods."""
     reason: str | None = None
     stand_in: str | None = None
+    readings: tuple[tuple[str, "Verdict"], ...] = ()
+    """The name and the verdict of each reading that bears on the claim."""
 
     @property
     def measured(self) -> float | None:
@@ -108,12 +141,33 @@ def parse_claim(mapping: object) -> Claim:
     claim = Claim(**given)
     if len(claim.target) > 1:
         raise InputError("a claim is made at one rate: give bpp or kbps, not both")
-    if len(set(claim.methods)) < len(claim.methods):
-        raise InputError(f"the claim '{claim}' compares a method with itself")
+    if claim.frame is not None and claim.start is not None:
+        raise InputError("a claim is about one frame or all from a start: give only one of the two")
+    for where, read in [
+        ("", claim),
+        *((f" under '{r.name}'", claim.under(r)) for r in claim.readings),
+    ]:
+        if len(set(read.methods)) < len(read.methods):
+            raise InputError(f"the claim '{claim}' compares a method with itself{where}")
     return claim
 
 
+def _readings(value: Any) -> Iterator[Reading]:
+    example = "as in readings: {small blocks: {lbs: lbs-8}}"
+    if not isinstance(value, Mapping):
+        raise InputError(f"'readings' of a claim must give each reading a name, {example}")
+    for name, swaps in value.items():
+        if not isinstance(swaps, Mapping) or not swaps:
+            raise InputError(
+                f"the reading '{name}' must say which names of the claim it replaces, {example}"
+            )
+        pairs = ((str(old), _checked("method", new)) for old, new in swaps.items())
+        yield Reading(str(name), tuple(pairs))
+
+
 def _checked(key: str, value: Any) -> Any:
+    if key == "readings":
+        return tuple(_readings(value))
     if key == "order":
         if not isinstance(value, list | tuple) or len(value) < 2:
             raise InputError("'order' of a claim must list two or more methods, highest first")
@@ -130,11 +184,13 @@ def _checked(key: str, value: Any) -> Any:
         raise InputError(f"'{key}' of a claim must be a number, not {value!r:.60}")
     if key in ("bpp", "kbps") and number <= 0:
         raise InputError(f"'{key}' of a claim must be above zero, not {value}")
-    if key in ("tolerance", "frame") and number < 0:
+    if key in ("tolerance", "frame", "start") and number < 0:
         raise InputError(f"'{key}' of a claim cannot be negative, as {value} is")
-    if key == "frame" and not number.is_integer():
-        raise InputError(f"'frame' of a claim must be a whole number, not {value}")
-    return int(number) if key == "frame" else number
+    if key not in ("frame", "start"):
+        return number
+    if not number.is_integer():
+        raise InputError(f"'{key}' of a claim must be a whole number, not {value}")
+    return int(number)
 
 
 def judge(run: Run) -> list[Verdict]:
@@ -143,15 +199,22 @@ def judge(run: Run) -> list[Verdict]:
     for record in run.records:
         points.setdefault((record.sequence, record.method), []).append(record)
     sequences = list(dict.fromkeys([*(sequence for sequence, _ in points), *run.skipped]))
-    verdicts = []
-    for claim in map(parse_claim, run.claims):
-        for sequence in [claim.sequence] if claim.sequence else sequences:
-            if sequence in run.skipped:
-                verdicts.append(Verdict(claim, sequence, "not measured", reason="no sequence"))
-            else:
-                curves = [points.get((sequence, method), []) for method in claim.methods]
-                verdicts.append(_verdict(claim, sequence, curves))
-    return verdicts
+    claims = [parse_claim(mapping) for mapping in run.claims]
+    replacements = {new for c in claims for reading in c.readings for _, new in reading.swaps}
+    own = [sequence for sequence in sequences if sequence not in replacements] or sequences
+
+    def verdict(claim: Claim, sequence: str) -> Verdict:
+        if sequence in run.skipped:
+            return Verdict(claim, sequence, "not measured", reason="no sequence")
+        curves = [points.get((sequence, method), []) for method in claim.methods]
+        readings = tuple(
+            (reading.name, verdict(claim.under(reading), reading.of(sequence)))
+            for reading in claim.readings
+            if any(reading.of(name) != name for name in (*claim.methods, claim.metric, sequence))
+        )
+        return replace(_verdict(claim, sequence, curves), readings=readings)
+
+    return [verdict(c, name) for c in claims for name in ([c.sequence] if c.sequence else own)]
 
 
 def _verdict(claim: Claim, sequence: str, curves: Sequence[list[Record]]) -> Verdict:
@@ -195,11 +258,11 @@ def _target_key(target: Mapping[str, Any]) -> str:
 
 
 def _figure(claim: Claim, record: Record) -> float:
-    if claim.frame is not None:
-        series = record.per_frame.get(claim.metric, [])
-        if claim.frame >= len(series):
-            raise _NotMeasuredError(f"no {claim.metric} for frame {claim.frame}")
-        return series[claim.frame]
+    if (first := claim.start if claim.frame is None else claim.frame) is not None:
+        series = record.per_frame.get(claim.metric, [])[first:]
+        if not series:
+            raise _NotMeasuredError(f"no {claim.metric} for frame {first}")
+        return fmean(series) if claim.frame is None else series[0]
     figure = record.metrics.get(claim.metric, record.diagnostics.get(claim.metric))
     if figure is None:
         raise _NotMeasuredError(f"{record.method} has no {claim.metric}")

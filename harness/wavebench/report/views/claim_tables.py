@@ -26,13 +26,15 @@ def claims(report: Report) -> Iterator[Table]:
             groups.setdefault(_place(verdict), []).append(verdict)
     header = ["Claim", "Reported", "Measured", "Verdict"]
     tables = [
-        Table(f"Claims on {place}", header, "lrrl", [_row(verdict) for verdict in verdicts])
+        Table(f"Claims on {place}", header, "lrrl", [r for v in verdicts for r in _rows(v)])
         for place, verdicts in groups.items()
     ]
     if tables:
         counts = Counter(verdict.status for _, verdict in report.verdicts)
         tally = ", ".join(f"{status}: {counts[status]}" for status in _TONES if counts[status])
-        tables[-1] = replace(tables[-1], caption=f"In all, {tally}.")
+        other = any(verdict.readings for _, verdict in report.verdicts)
+        caption = f"In all, {tally}." + " Other readings (or:) are not counted." * other
+        tables[-1] = replace(tables[-1], caption=caption)
     yield from tables
 
 
@@ -41,9 +43,14 @@ def _place(verdict: Verdict) -> str:
     return verdict.sequence + rate + (f" (stand-in {verdict.stand_in})" if verdict.stand_in else "")
 
 
-def _row(verdict: Verdict) -> list[Cell]:
+def _rows(verdict: Verdict) -> Iterator[list[Cell]]:
     claim = verdict.claim
-    text = str(claim) + (f" ({claim.source})" if claim.source else "")
+    yield _row(str(claim) + (f" ({claim.source})" if claim.source else ""), verdict)
+    yield from (_row(f"or: {name}", other) for name, other in verdict.readings)
+
+
+def _row(text: str, verdict: Verdict) -> list[Cell]:
+    claim = verdict.claim
     measured = order_cell(verdict) if claim.order else number_cell(claim, verdict.measured)
     reported = Cell("this order") if claim.order else number_cell(claim, claim.reported)
     because = f": {verdict.reason}" if verdict.reason else ""
