@@ -5,6 +5,7 @@ import pytest
 from wavebench.errors import InputError
 from wavebench.report.figures.claims import judge, parse_claim
 from wavebench.results.record import Run
+from wavebench.suite import load_suite
 
 
 @pytest.fixture
@@ -82,8 +83,69 @@ def test_a_skipped_sequence_or_a_failed_point_settles_nothing(records, curve, pa
         ({"order": ["a", "b"], "bpp": 0}, "above zero"),
         ({"order": ["a", "b"], "tolerance": -1}, "negative"),
         ({"order": ["a", "b"], "frame": 1.5}, "whole number"),
+        ({"order": ["a", "b"], "frame": 1, "start": 1}, "only one of the two"),
     ],
 )
 def test_bad_claims_are_refused(claim, message):
     with pytest.raises(InputError, match=message):
         parse_claim(claim)
+
+
+def test_a_mean_may_start_at_a_later_frame(records):
+    (series,) = (r.per_frame["psnr_y"] for r in records if (r.method, r.bpp) == ("a", 1))
+    claim = {"method": "a", "value": 40, "bpp": 1}
+    later, beyond = judge(Run("suite", records, claims=[claim | {"start": n} for n in (1, 3)]))
+    assert later.measured == pytest.approx((series[1] + series[2]) / 2)
+    assert beyond.reason == "no psnr_y for frame 3"
+
+
+def test_readings_are_shown_beside_a_claim_and_not_counted(records, curve, page):
+    records += curve("c", 2, diagnostics={"error": 0.3})
+    records += [replace(r, sequence="short") for r in curve("a") + curve("b", 3)]
+    readings = {
+        "bolder": {"b": "c"},
+        "fewer frames": {"clip": "short"},
+        "by error": {"psnr_y": "error"},
+        "beside the point": {"c": "a"},
+    }
+    claim = {"method": "b", "over": "a", "gain": 2, "readings": readings}
+    run = Run("suite", records, claims=[claim])
+    (verdict,) = judge(run)
+    assert (verdict.sequence, verdict.status) == ("clip", "fails")
+    assert [(name, v.sequence, v.status, round(v.measured, 6)) for name, v in verdict.readings] == [
+        ("bolder", "clip", "holds", 2),
+        ("fewer frames", "short", "holds", 3),
+        ("by error", "clip", "fails", -0.1),
+    ]
+    text = page([run], width=200)
+    assert "or: fewer frames" in text
+    assert "In all, fails: 1." in text
+
+
+def suite_with(readings):
+    methods = ["lbs", "intra", {"name": "free", "base": "lbs", "uncounted": "motion"}]
+    claim = {"order": ["lbs", "intra"], "readings": readings}
+    return {"sequences": "demo", "rates": {"bpp": 1}, "methods": methods, "claims": [claim]}
+
+
+def test_a_method_may_leave_out_other_bits_than_its_suite():
+    suite = load_suite(suite_with({"free motion": {"lbs": "free"}}) | {"uncounted": "header"})
+    assert [point.uncounted for point in suite.points] == [("header",), ("header",), ("motion",)]
+    assert suite.claims[0]["readings"] == {"free motion": {"lbs": "free"}}
+
+
+@pytest.mark.parametrize(
+    ("readings", "message"),
+    [
+        (["free"], "give each reading a name"),
+        ({"x": "free"}, "which names of the claim it replaces"),
+        ({"x": {"lbs": ["free"]}}, "must be one name"),
+        ({"x": {"lbs": "intra"}}, "with itself under 'x'"),
+        ({"x": {"lbs": "fre"}}, "no method 'fre'. Did you mean 'free'"),
+        ({"x": {"lsb": "free"}}, "no method, sequence or metric 'lsb'"),
+        ({"x": {"demo": "free"}}, "no sequence 'free'"),
+    ],
+)
+def test_bad_readings_are_refused(readings, message):
+    with pytest.raises(InputError, match=message):
+        load_suite(suite_with(readings))

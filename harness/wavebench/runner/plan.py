@@ -98,7 +98,7 @@ def make_plan(
         # The built-in clip brings its true motion, which a file of the same samples does not.
         content = material.source.content, material.source.fps, material.spec.source == "demo"
         rate = point.rate and (point.rate.unit, point.rate.value)
-        key = digest(FORMAT, content, recipe_key, rate, suite.uncounted)
+        key = digest(FORMAT, content, recipe_key, rate, point.uncounted)
         jobs.setdefault(key, Job(point, material, recipe))
         points.append(
             {"sequence": name, "method": point.method, "target": point.target, "key": key}

@@ -139,9 +139,7 @@ class _Session:
         metrics = {k: (m.name, m.model_dump(mode="json")) for k, m in self.plan.metrics.items()}
         for key in keys:
             job, old = self.plan.jobs[key], self.records.get(key)
-            task = Task(
-                key, job.material, job.recipe, job.point.rate, self.suite.uncounted, metrics
-            )
+            task = Task(key, job.material, job.recipe, job.point.rate, job.point.uncounted, metrics)
             if old is not None and (stream := self.folder.read_stream(old)) is not None:
                 lacking = {k: metric for k, metric in metrics.items() if k not in old.scores}
                 task = replace(task, metrics=lacking, stream=stream, coded=old.coded)

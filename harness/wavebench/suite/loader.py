@@ -1,21 +1,33 @@
 """Finds a suite, and checks all of it before anything is measured."""
 
 import os
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from wavebench.api import Stage
-from wavebench.codec import Rate, RecipeError, build_stage
+from wavebench.codec import RecipeError, build_stage
 from wavebench.errors import InputError, suggest
 from wavebench.registry import Registry, default_registry
-from wavebench.report.figures.claims import parse_claim
 from wavebench.suite import document
+from wavebench.suite.claims import listed, read_claim
 from wavebench.suite.conditions import read_conditions
 from wavebench.suite.document import Node
-from wavebench.suite.methods import read_points
+from wavebench.suite.methods import UNCOUNTED, read_points, read_uncounted
 from wavebench.suite.model import Suite
 from wavebench.suite.sequences import INHERITED, read_sequences, spellings
+
+__all__ = [
+    "SUITE_KEYS",
+    "UNCOUNTED",
+    "build_suite",
+    "find_suite",
+    "load_suite",
+    "read_metrics",
+    "read_uncounted",
+    "shipped_folder",
+    "shipped_suites",
+]
 
 SUITE_KEYS = (
     "name",
@@ -30,8 +42,6 @@ SUITE_KEYS = (
     "methods",
     "claims",
 )
-UNCOUNTED = ("header", "motion")
-_CLAIM_NAMES = ("method", "over", "sequence", "metric", "source")
 
 
 def shipped_folder() -> Path:
@@ -99,7 +109,8 @@ def build_suite(
     notes: list[str] = []
     sequences = read_sequences(top, folder, stand_ins or {}, notes.append)
     conditions = read_conditions(top.get("conditions"))
-    points = read_points(top["methods"], sequences, registry, conditions, notes.append)
+    uncounted = read_uncounted(top.get("uncounted", nothing))
+    points = read_points(top["methods"], sequences, registry, conditions, notes.append, uncounted)
     methods = dict.fromkeys(point.method for point in points)
     names = [name for sequence in sequences for name in (sequence.name, sequence.set) if name]
     rates = {str(point.rate): point.rate for point in points if point.rate}
@@ -110,9 +121,11 @@ def build_suite(
         sequences=sequences,
         points=points,
         metrics=read_metrics(top.get("metrics", nothing), registry),
-        uncounted=read_uncounted(top.get("uncounted", nothing)),
-        anchor=_listed(anchor.text("anchor"), "method", methods, anchor) if anchor else None,
-        claims=[_claim(node, methods, names, rates) for node in top.get("claims", nothing).items()],
+        uncounted=uncounted,
+        anchor=listed(anchor.text("anchor"), "method", methods, anchor) if anchor else None,
+        claims=[
+            read_claim(node, methods, names, rates) for node in top.get("claims", nothing).items()
+        ],
         registry=registry,
         notes=list(dict.fromkeys(notes)),
     )
@@ -151,38 +164,3 @@ def read_metrics(node: Node, registry: Registry) -> list[Stage]:
         except RecipeError as error:
             raise keys.get(error.path[-1], item).error(str(error)) from None
     return list(({"psnr": build_stage("metric", "psnr", {}, registry)} | metrics).values())
-
-
-def read_uncounted(node: Node) -> tuple[str, ...]:
-    """Return the kinds of bits that do not go towards the rate."""
-    return tuple(sorted({item.choice("uncounted", UNCOUNTED) for item in node.items()}))
-
-
-def _listed(name: str, noun: str, names: Collection[str], node: Node) -> str:
-    if name not in names:
-        raise node.error(f"the suite lists no {noun} '{name}'. {suggest(name, names)}")
-    return name
-
-
-def _claim(
-    node: Node, methods: Collection[str], sequences: Collection[str], rates: Mapping[str, Rate]
-) -> dict[str, Any]:
-    mapping = node.plain()
-    for key, item in node.mapping("a claim").items():
-        if key in _CLAIM_NAMES and item.value is not None:
-            mapping[key] = item.text(f"'{key}' of a claim")
-        elif key == "order":
-            mapping[key] = [name.text("a method") for name in item.items()]
-    with node.blamed():
-        claim = parse_claim(mapping)
-    for method in claim.methods:
-        _listed(method, "method", methods, node)
-    if claim.sequence is not None:
-        _listed(claim.sequence, "sequence", sequences, node)
-    for unit, value in claim.target.items():
-        if not any((rate.unit, rate.value) == (unit, value) for rate in rates.values()):
-            raise node.error(
-                f"the claim is made at {value:g} {unit}, which the suite does not measure. "
-                f"Its rates are: {', '.join(rates) or 'none'}"
-            )
-    return mapping

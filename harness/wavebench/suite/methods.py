@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -15,7 +16,8 @@ from wavebench.suite.document import Node
 from wavebench.suite.model import MAX_POINTS, MAX_RECIPES, Point, SequenceEntry
 from wavebench.suite.sequences import read_rates
 
-METHOD_KEYS = ("name", "base", "sweep", "ladder", "rates", "sequences", "conditions")
+METHOD_KEYS = ("name", "base", "sweep", "ladder", "rates", "sequences", "conditions", "uncounted")
+UNCOUNTED = ("header", "motion")
 _RECIPE_KEYS = ("base", *SLOTS)
 
 _Settings = dict[str, Node]
@@ -52,6 +54,7 @@ class _Entry:
         sequences: list[SequenceEntry],
         conditions: Request | None,
         note: Callable[[str], None],
+        uncounted: tuple[str, ...],
     ) -> None:
         self.node, self.suite_conditions, self.note = node, conditions, note
         keys = node.mapping("a method") if isinstance(node.value, dict) else {"base": node}
@@ -69,6 +72,7 @@ class _Entry:
         self.rates = read_rates(keys.get("rates"))
         self.sequences = _chosen(keys.get("sequences"), sequences)
         self.conditions = keys.get("conditions")
+        self.uncounted = read_uncounted(keys["uncounted"]) if "uncounted" in keys else uncounted
         self.settings = {k: v for k, v in keys.items() if k == "base" or k not in METHOD_KEYS}
         if (label := keys.get("name") or keys.get("base")) is None:
             raise node.error("a method needs a name or a base")
@@ -89,7 +93,8 @@ class _Entry:
         for values in product(*self.sweep.values()):
             swept = dict(zip(self.sweep, values, strict=True))
             name, settings = self.name + _suffix(swept), self.settings | swept
-            yield from (self._ladder if self.ladder else self._rated)(name, settings, bases)
+            for point in (self._ladder if self.ladder else self._rated)(name, settings, bases):
+                yield replace(point, uncounted=self.uncounted)
         if not self.sweep:
             bases.earlier.setdefault(self.name, Method(self.name, "", _spec(self.settings)))
             bases.entries.setdefault(self.name, self)
@@ -152,11 +157,12 @@ def read_points(
     registry: Registry,
     conditions: Request | None,
     note: Callable[[str], None],
+    uncounted: tuple[str, ...] = (),
 ) -> list[Point]:
     """Return every point, by sequence, then by method, then by rate."""
     entries, recipes, count = [], 0, 0
     for node in methods.items():
-        entries.append(entry := _Entry(node, sequences, conditions, note))
+        entries.append(entry := _Entry(node, sequences, conditions, note, uncounted))
         more_recipes, more_points = entry.size()
         recipes, count = recipes + more_recipes, count + more_points
         if recipes > MAX_RECIPES or count > MAX_POINTS:
@@ -176,6 +182,11 @@ def read_points(
                     f"method '{point.method}' is listed twice. Remove one, or give it another name"
                 )
     return [point for of_sequence in points.values() for point in of_sequence.values()]
+
+
+def read_uncounted(node: Node) -> tuple[str, ...]:
+    """Return the kinds of bits that do not go towards the rate."""
+    return tuple(sorted({item.choice("uncounted", UNCOUNTED) for item in node.items()}))
 
 
 def _check_key(key: str, node: Node, what: str, choices: tuple[str, ...]) -> None:

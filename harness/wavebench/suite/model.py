@@ -36,6 +36,8 @@ class Point:
     recipe: Recipe
     rate: Rate | None
     target: dict[str, Any]
+    uncounted: tuple[str, ...] = ()
+    """The bits that its rate leaves out: as its method says, or else the suite."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from wavebench.api.conditions import DELAYS
 from wavebench.codec import SLOTS
 from wavebench.registry import Registry
 from wavebench.report.figures.claims import Claim
-from wavebench.suite.loader import UNCOUNTED
+from wavebench.suite.methods import UNCOUNTED
 from wavebench.suite.sequences import PLANES, UNITS
 from wavebench.video.catalogue import CATALOGUE
 from wavebench.video.lookup import DEMO
@@ -146,13 +146,18 @@ def _method(registry: Registry, dotted: list[str]) -> _Schema:
         "ladder": _about("Settings of quality, in place of rates.", {"allOf": [_ref("axes")]}),
         "rates": _shared()["rates"],
         "sequences": _about("Run it on these of the suite's sequences only.", _some(_TEXT)),
+        "uncounted": _about("In place of the suite's.", _some({"enum": UNCOUNTED})),
         "conditions": _conditions(),
     }
     return {"axes": axes, "method": {"anyOf": [known, _object(keys | recipe, **others)]}}
 
 
 def _claim() -> _Schema:
-    kinds = {"order": {"type": "array", "items": _TEXT, "minItems": 2}}
+    reading = {"type": "object", "additionalProperties": _TEXT}
+    kinds = {
+        "order": {"type": "array", "items": _TEXT, "minItems": 2},
+        "readings": {"type": "object", "additionalProperties": reading},
+    }
     return _object({field.name: kinds.get(field.name, _TEXT) for field in fields(Claim)})
 
 

@@ -92,6 +92,8 @@ def _claim(suite: str, verdict: Verdict) -> dict[str, Any]:
         "reason": verdict.reason,
         "stand_in": verdict.stand_in,
         "source": claim.source,
+        "start": claim.start,
+        "readings": [{"name": name, **_claim(suite, other)} for name, other in verdict.readings],
     }
 
 
