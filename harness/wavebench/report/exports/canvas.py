@@ -9,7 +9,15 @@ from string import ascii_letters
 
 from rich.cells import cell_len, set_cell_size
 
-from wavebench.report.views.document import COLOURS, Axis, Chart, Series, printable, tick_label
+from wavebench.report.views.document import (
+    COLOURS,
+    ROWS,
+    Axis,
+    Chart,
+    Series,
+    printable,
+    tick_label,
+)
 
 Line = list[tuple[str, str]]
 """Pieces of text, each with its style."""
@@ -81,7 +89,7 @@ class _Canvas:
 
 def draw(chart: Chart, width: int, unicode: bool = True) -> list[Line]:
     """Return the lines of a chart with its axes and legend, at most ``width`` cells wide."""
-    rows, y_axis = _rows(chart, 16 if width < 110 else 22)
+    rows, y_axis = _rows(chart, ROWS if width < 110 else 22)
     names = [printable(series.name) for series in chart.series]
     legend_width = 4 + max(map(cell_len, names))
     beside = len(names) <= rows and legend_width <= width // 3
@@ -115,7 +123,7 @@ def _rows(chart: Chart, about: int) -> tuple[int, Axis]:
 
 def _marked(chart: Chart, series: Series, place: int) -> list[tuple[float, float]]:
     """Return the points that get a letter: all of a curve, and a few staggered ones of frames."""
-    if chart.kind == "curves":
+    if chart.kind != "frames":
         return list(series.points)
     shift = (place + 0.5) / len(chart.series)
     return [series.points[int((i + shift) / 4 * len(series.points))] for i in range(4)]

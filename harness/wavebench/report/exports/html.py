@@ -146,7 +146,7 @@ def _chart(chart: Chart) -> str:
     )
     for series in reversed(chart.series):
         parts.append(_line(series, " ".join(f"{x(a)},{y(b)}" for a, b in series.points)))
-        every = 1 if chart.kind == "curves" else len(series.points) // 12 + 1
+        every = len(series.points) // 12 + 1 if chart.kind == "frames" else 1
         for a, b in series.points[::every]:
             tip = f"{series.name}: {b:.4f} at {chart.x_label} {a:.5g}"
             parts.append(_marker(series, x(a), y(b), tip))

@@ -6,6 +6,7 @@ Tables are set here and not by Rich, whose own take seconds for a few thousand c
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate, pairwise, zip_longest
 from typing import IO
 
@@ -16,11 +17,11 @@ from rich.style import Style
 
 from wavebench.report.exports.canvas import Line, draw
 from wavebench.report.views.document import Block, Cell, Chart, Heading, Hint, Table, printable
+from wavebench.report.views.wording import unmarked
 
 _STYLES = {"good": "green", "bad": "red", "warn": "yellow", "strong": "bold"}
 _GAP = 2
 _BAR_WIDTHS = (6, 30)
-_MARKS = "*!~"
 _ASCII = str.maketrans("─━│┤└┬█▒░•", "-=|+++#=.-")
 
 
@@ -60,7 +61,9 @@ def _lines(block: Block, width: int, unicode: bool) -> Iterator[Line]:
         yield from _paragraph(block.detail, width, "")
     elif isinstance(block, Table):
         yield from _paragraph(block.title, width, "bold")
-        for index, part in enumerate(_parts(block, width)):
+        block = _narrowed(block, width)
+        widths = [size + _GAP for size in _natural_widths(block)]
+        for index, part in enumerate(block.parts(widths, width + _GAP)):
             yield from [[]] * bool(index)
             yield from _table(part, width)
         yield from _paragraph(block.caption, width, "dim")
@@ -96,9 +99,11 @@ def _wrap(text: str, width: int) -> list[str]:
 def _texts(table: Table, column: int) -> list[str]:
     """Return a column's cells, with marks hung in a margin so that the digits line up."""
     texts = [printable(row[column].text) for row in table.rows]
-    if table.align[column] == "r" and any(text.endswith(tuple(_MARKS)) for text in texts):
-        return [text if text.endswith(tuple(_MARKS)) else text + " " for text in texts]
-    return texts
+    if table.align[column] != "r":
+        return texts
+    marks = [len(text) - len(unmarked(text)) for text in texts]
+    margin = max(marks, default=0)
+    return [text + " " * (margin - count) for text, count in zip(texts, marks, strict=True)]
 
 
 def _natural_widths(table: Table) -> list[int]:
@@ -108,20 +113,17 @@ def _natural_widths(table: Table) -> list[int]:
     ]
 
 
-def _parts(table: Table, width: int) -> Iterator[Table]:
-    """Split a table that is too wide into parts, if it allows that."""
-    widths = _natural_widths(table)
-    if not table.splits or sum(widths) + _GAP * (len(widths) - 1) <= width:
-        yield table
-        return
-    room = width - min(widths[0], width // 2)
-    part: list[int] = []
-    for column in range(1, len(widths)):
-        if part and sum(widths[c] + _GAP for c in (*part, column)) > room:
-            yield table.columns([0, *part])
-            part = []
-        part.append(column)
-    yield table.columns([0, *part])
+def _narrowed(table: Table, width: int) -> Table:
+    """Drop spare columns until no name has to wrap, and say which."""
+    dropped = []
+    for name in table.spare:
+        widths = _natural_widths(table.without_bars())
+        if name in table.header and sum(widths) + _GAP * (len(widths) - 1) > width:
+            table = table.columns([i for i, other in enumerate(table.header) if other != name])
+            dropped.append(name.replace("\n", " "))
+    if not dropped:
+        return table
+    return replace(table, caption=f"{table.caption} No room for {', '.join(dropped)}.".strip())
 
 
 def _fit(table: Table, width: int) -> tuple[Table, list[int]]:
@@ -155,9 +157,12 @@ def _table(table: Table, width: int) -> Iterator[Line]:
     depth = max(map(len, names))
     names = [[""] * (depth - len(lines)) + lines for lines in names]
     yield from _row(names, [Cell(tone="dim")] * len(names), table.align, widths)
-    yield [("─" * (sum(widths) + _GAP * (len(widths) - 1)), "dim")]
+    rule = [("─" * (sum(widths) + _GAP * (len(widths) - 1)), "dim")]
+    yield rule
     columns = [_texts(table, column) for column in range(len(widths))]
-    for row, texts in zip(table.rows, zip(*columns, strict=True), strict=True):
+    for index, row in enumerate(table.rows):
+        yield from [rule] * (index in table.breaks)
+        texts = [column[index] for column in columns]
         cells = [
             [_bar(cell, size)] if cell.bar else _wrap(text, size)
             for cell, text, size in zip(row, texts, widths, strict=True)

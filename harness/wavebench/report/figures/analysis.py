@@ -2,17 +2,26 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from statistics import fmean
 
 from wavebench.errors import InputError, suggest
-from wavebench.report.figures.bd import SMALL_OVERLAP, Delta, bd_delta, check_interpolation
+from wavebench.report.figures.bd import Delta, bd_delta, check_interpolation
+from wavebench.report.figures.caveats import caveats
 from wavebench.report.figures.claims import Verdict, judge
+from wavebench.report.figures.common import listed, mean
 from wavebench.report.figures.curves import UNITS, Panel, gather, rd_points, target_label
 from wavebench.report.figures.interval import bootstrap_interval
+from wavebench.report.figures.recipes import Sweep, coding_conditions, find_sweeps
 from wavebench.report.figures.scales import better, is_lossless, with_decibels
+from wavebench.report.figures.selection import select
+from wavebench.report.figures.sets import SequenceSet, group_panels, with_mean_curves
 from wavebench.results.record import Record, Run
+
+__all__ = [
+    "DEFAULT_METRIC", "Report", "Standing", "analyse", "compare_curves", "find_metric", "listed",
+    "mean", "select", "unbeaten",
+]  # fmt: skip
 
 DEFAULT_METRIC = "psnr_y"
 
@@ -34,6 +43,12 @@ class Standing:
     decode_fps: float | None
     interval: tuple[float, float] | None = None
     """The 95% bootstrap interval of ``rate_percent``, if five or more sequences have one."""
+    gaps: tuple[str, ...] = ()
+    """The sequences on which the method has no figure."""
+    of_mean_curve: bool = False
+    """Whether a set counts by its mean curve, since the method or the anchor has no more."""
+    other_conditions: bool = False
+    """Whether the delay or the intra period is not the anchor's."""
 
 
 class Report:
@@ -45,12 +60,18 @@ class Report:
         anchor: str | None = None,
         metric: str | None = None,
         interpolation: str = "pchip",
+        members: bool = False,
     ) -> None:
         check_interpolation(interpolation)
-        self.runs = list(runs)
+        self.runs = with_mean_curves(runs)
+        self._given = list(runs)
+        self._members = members
         self.name = " + ".join(dict.fromkeys(run.name for run in runs))
         self.interpolation = interpolation
-        self.points, self.panels, self._merge_notes = gather(runs)
+        self.points, self.panels, self.merge_notes = gather(self.runs)
+        self.sequences = [panel for panel in self.panels if not panel.is_mean]
+        """The panels that are not the mean of a set."""
+        self.sets = group_panels(self.panels, runs)
         self.records = [point.record for point in self.points]
         self.methods = list(dict.fromkeys(record.method for record in self.records))
         self.metrics = list(dict.fromkeys(name for r in self.records for name in r.metrics))
@@ -63,7 +84,7 @@ class Report:
     @cached_property
     def verdicts(self) -> list[tuple[str, Verdict]]:
         """Each claim's suite and verdict."""
-        return [(run.name, verdict) for run in self.runs for verdict in judge(run)]
+        return [(run.name, verdict) for run in self._given for verdict in judge(run)]
 
     @cached_property
     def deltas(self) -> dict[tuple[str, str], Delta]:
@@ -84,15 +105,30 @@ class Report:
         deltas = self.deltas.values()
         return any(d.rate_percent is not None or d.quality_delta is not None for d in deltas)
 
+    @cached_property
+    def shown(self) -> list[Panel]:
+        """The panels to draw and tabulate. Unless asked for, members give way to their mean."""
+        summed = {p.set for p in self.panels if p.is_mean and self.anchor in p.curves}
+        panels = [p for p in self.panels if self._members or p.is_mean or p.set not in summed]
+        return sorted(panels, key=lambda panel: not panel.is_mean)
+
+    def basis(self, method: str) -> list[Panel]:
+        """Return the panels that a method's means are taken over: nothing is in them twice."""
+        alone = [panel for panel in self.sequences if not panel.set]
+        return [panel for one in self.sets for panel in one.basis(method, self.anchor)] + alone
+
     def records_of(self, method: str) -> list[Record]:
-        """Return a method's successful points on all sequences."""
-        curves = (panel.curves.get(method, []) for panel in self.panels)
-        return [record for curve in curves for record in curve if record.status == "ok"]
+        """Return a method's successful points on all sequences, or else those of its means."""
+        for panels in (self.sequences, self.panels):
+            curves = (panel.curves.get(method, []) for panel in panels)
+            if records := [r for curve in curves for r in curve if r.status == "ok"]:
+                break
+        return records
 
     @cached_property
     def standings(self) -> list[Standing]:
         """The methods that have any result, best first."""
-        standings = [self._standing(method) for method in self.methods if self.records_of(method)]
+        standings = [self.standing(method) for method in self.methods if self.records_of(method)]
         return sorted(standings, key=lambda s: (self.score(s) is None, -(self.score(s) or 0)))
 
     def score(self, standing: Standing) -> float | None:
@@ -102,25 +138,36 @@ class Report:
             return gain and gain * better(self.metric)
         return None if standing.rate_percent is None else -standing.rate_percent
 
-    def _standing(self, method: str) -> Standing:
+    def standing(self, method: str, within: SequenceSet | None = None) -> Standing:
+        """Return a method's means over all sequences, or over one set."""
+        panels = within.basis(method, self.anchor) if within else self.basis(method)
         records = self.records_of(method)
         speeds = _fps(records, "encode_seconds"), _fps(records, "decode_seconds")
         if method == self.anchor:
             return Standing(method, 0.0, 0.0, None, False, 0.0, *speeds)
-        deltas = [self.deltas.get((panel.sequence, method), Delta()) for panel in self.panels]
+        deltas = [self.deltas.get((panel.sequence, method), Delta()) for panel in panels]
         rated = [delta for delta in deltas if delta.rate_percent is not None]
-        gains = [self._gain(panel, method) for panel in self.panels]
-        counted = len(rated) if self.has_bd else sum(gain is not None for gain in gains)
+        gains = [self._gain(panel, method) for panel in panels]
+        figures = [delta.rate_percent for delta in deltas] if self.has_bd else gains
+        gaps = tuple(p.sequence for p, x in zip(panels, figures, strict=True) if x is None)
+        absent = any(one.absent for one in ([within] if within else self.sets))
         return Standing(
             method,
             mean(delta.rate_percent for delta in rated),
             mean(delta.quality_delta for delta in rated or deltas),
             min((delta.overlap or 0 for delta in rated), default=None),
-            0 < counted < len(self.panels),
+            len(gaps) < len(panels) and (absent or bool(gaps)),
             mean(gains),
             *speeds,
             bootstrap_interval(delta.rate_percent or 0.0 for delta in rated),
+            gaps,
+            any(panel.is_mean for panel in panels),
+            any(self._unlike_the_anchor(method, words) for words in self.conditions),
         )
+
+    def _unlike_the_anchor(self, method: str, conditions: Mapping[str, str]) -> bool:
+        both = {conditions.get(method), conditions.get(self.anchor or "")}
+        return len(both - {None}) == 2
 
     def _gain(self, panel: Panel, method: str) -> float | None:
         mine, anchor = (
@@ -133,82 +180,20 @@ class Report:
         return self.metric in record.metrics and record.target.keys() <= set(UNITS)
 
     @cached_property
+    def conditions(self) -> list[dict[str, str]]:
+        """The methods' delay and intra period, on each sequence where they are not all alike."""
+        found = (coding_conditions(panel) for panel in self.sequences)
+        return [words for words in found if len(set(words.values())) > 1]
+
+    @cached_property
+    def sweeps(self) -> list[Sweep]:
+        """The sweeps that made two methods or more."""
+        return [sweep for sweep in find_sweeps(self.records) if len(sweep.variants) > 1]
+
+    @cached_property
     def notes(self) -> list[str]:
-        """All that a reader must know before trusting the figures."""
-        notes = [note for run in self.runs for note in run.notes] + self._merge_notes
-        for run in self.runs:
-            notes += [f"Skipped {name}: {remedy}" for name, remedy in run.skipped.items()]
-        for parts in dict.fromkeys(tuple(r.uncounted) for r in self.records if r.uncounted):
-            notes.append(
-                f"Rates leave out the {' and the '.join(parts)}: those bits are uncounted."
-            )
-        notes += self._rate_notes() + self._bd_notes()
-        return list(dict.fromkeys(notes + self._clip_notes()))
-
-    def _clip_notes(self) -> list[str]:
-        sources = {record.sequence: record.source for record in self.records if record.source}
-        swaps = [f"{s.stand_in} for {name}" for name, s in sources.items() if s.stand_in]
-        notes = [f"Stand-ins: {listed(swaps)}."] if swaps else []
-        kinds = ["stand-in"] * bool(swaps) + ["shortened"] * any(
-            s.shortened for s in sources.values()
-        )
-        if kinds and self.verdicts:
-            notes.append(
-                f"On {' and '.join(kinds)} clips only gains and orderings are judged, "
-                "as absolute values depend on the clip."
-            )
-        return notes
-
-    def _rate_notes(self) -> list[str]:
-        cheaper = [
-            record.method
-            for record in self.records
-            if any("fallback" in name and count for name, count in record.diagnostics.items())
-        ]
-        if not cheaper:
-            return []
-        return [f"{listed(cheaper)} fell back to cheaper motion where the rate was too low for it."]
-
-    def _bd_notes(self) -> list[str]:
-        lacking: dict[tuple[str, str], dict[str, list[str]]] = {}
-        for (sequence, method), delta in self.deltas.items():
-            if delta.reason:
-                what = "BD-rate" if delta.quality_delta is not None else "BD figure"
-                what = "BD-quality" if delta.rate_percent is not None else what
-                lacking.setdefault((what, delta.reason), {}).setdefault(method, []).append(sequence)
-        notes = []
-        for (what, reason), sequences_of in lacking.items():
-            if not self.has_bd and "single point" in reason:
-                if not self.verdicts:
-                    notes.append("No BD figures: they need two or more rates, not a single point.")
-                continue
-            alike: dict[tuple[str, ...], list[str]] = {}
-            for method, sequences in sequences_of.items():
-                alike.setdefault(tuple(sequences), []).append(method)
-            for where, methods in alike.items():
-                notes.append(f"No {what} for {listed(methods)} on {listed(where)}: {reason}.")
-        for standing in self.standings:
-            if standing.partial:
-                gaps = [p.sequence for p in self.panels if not self._counts(p, standing.method)]
-                notes.append(f"The mean of {standing.method} leaves out {listed(gaps)}.")
-        if cut := [f"{m} on {s}" for (s, m), delta in self.deltas.items() if delta.left_out]:
-            notes.append(
-                "Lossless, capped and saturated points, where quality no longer follows the "
-                f"rate, are left out of the BD figures of {listed(cut)}."
-            )
-        small = [f"{m} on {s} ({d.overlap:.0%})" for (s, m), d in self.deltas.items()
-                 if d.small_overlap]  # fmt: skip
-        if small:
-            notes.append(
-                f"Small overlap with the anchor (under {SMALL_OVERLAP:.0%} of the range of "
-                f"quality), so the figure covers only part of the curves: {listed(small)}."
-            )
-        return notes
-
-    def _counts(self, panel: Panel, method: str) -> bool:
-        if not self.has_bd:
-            return self._gain(panel, method) is not None
-        return self.deltas.get((panel.sequence, method), Delta()).rate_percent is not None
+        """All that a reader must know before trusting the figures, the gravest first."""
+        return caveats(self)
 
 
 def compare_curves(
@@ -247,6 +232,7 @@ def analyse(
     anchor: str | None = None,
     metric: str | None = None,
     interpolation: str = "pchip",
+    members: bool = False,
 ) -> list[Report]:
     """Return one report of all runs or, if several state claims, one for each of those.
 
@@ -258,7 +244,7 @@ def analyse(
     if len({run.name for run in papers}) > 1:
         groups = [[run] for run in papers] + [[run for run in runs if not run.claims]]
     metric = metric and find_metric(metric, runs)
-    reports = [Report(group, anchor, metric, interpolation) for group in groups if group]
+    reports = [Report(group, anchor, metric, interpolation, members) for group in groups if group]
     methods = {method for report in reports for method in report.methods}
     if anchor is not None and anchor not in methods:
         raise InputError(f"these results have no method '{anchor}'. {suggest(anchor, methods)}")
@@ -278,40 +264,6 @@ def find_metric(name: str, runs: Iterable[Run]) -> str:
     )
 
 
-def select(runs: Sequence[Run], sequences: Sequence[str], methods: Sequence[str]) -> list[Run]:
-    """Keep only the named sequences and methods. An empty list keeps all."""
-    for key, names in (("sequence", sequences), ("method", methods)):
-        known = {getattr(record, key) for run in runs for record in run.records}
-        for name in names:
-            if name not in known:
-                raise InputError(f"these results have no {key} '{name}'. {suggest(name, known)}")
-    if not sequences and not methods:
-        return list(runs)
-
-    def wanted(sequence: str | None, involved: Iterable[str | None]) -> bool:
-        return (not sequences or sequence in (None, *sequences)) and (
-            not methods or set(involved) <= {None, *methods}
-        )
-
-    kept = [
-        replace(
-            run,
-            records=[r for r in run.records if wanted(r.sequence, [r.method])],
-            claims=[
-                claim
-                for claim in run.claims
-                if wanted(
-                    claim.get("sequence"),
-                    [claim.get("method"), claim.get("over"), *(claim.get("order") or ())],
-                )
-            ],
-            skipped={name: remedy for name, remedy in run.skipped.items() if wanted(name, [])},
-        )
-        for run in runs
-    ]
-    return [run for run in kept if run.records]
-
-
 def unbeaten(figures: Mapping[str, tuple[float | None, float | None]]) -> set[str]:
     """Return the names whose two figures no other name beats both of. Larger is better."""
     known = {name: (a, b) for name, (a, b) in figures.items() if a is not None and b is not None}
@@ -320,20 +272,6 @@ def unbeaten(figures: Mapping[str, tuple[float | None, float | None]]) -> set[st
         for name, (a, b) in known.items()
         if len(known) > 1 and not any(c > a and d > b for c, d in known.values())
     }
-
-
-def mean(values: Iterable[float | None]) -> float | None:
-    """Return the mean of the values that are not None, if there are any."""
-    known = [value for value in values if value is not None]
-    return fmean(known) if known else None
-
-
-def listed(names: Iterable[str], most: int = 8) -> str:
-    """Join names as a sentence would, and count those beyond the first ``most``."""
-    unique = list(dict.fromkeys(names))
-    if len(unique) > most + 1:
-        unique[most:] = [f"{len(unique) - most} more"]
-    return " and ".join(filter(None, [", ".join(unique[:-1]), unique[-1]]))
 
 
 def _fps(records: Iterable[Record], seconds: str) -> float | None:

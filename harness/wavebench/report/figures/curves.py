@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from wavebench.results.record import Record, Run
@@ -17,6 +18,10 @@ class Point:
     record: Record
 
 
+class SetMean(Record):
+    """A point of a set's mean curve. It is worked out or imported, and was never coded."""
+
+
 @dataclass
 class Panel:
     """The curves of one sequence, by method. All of them coded the same samples."""
@@ -27,6 +32,16 @@ class Panel:
     @property
     def records(self) -> list[Record]:
         return [record for curve in self.curves.values() for record in curve]
+
+    @cached_property
+    def is_mean(self) -> bool:
+        """Whether these are the mean curves of a set."""
+        return any(isinstance(record, SetMean) for record in self.records)
+
+    @cached_property
+    def set(self) -> str | None:
+        """The set that this is a member or the mean of."""
+        return next((record.set for record in self.records if record.set), None)
 
     @property
     def unit(self) -> str:
@@ -66,9 +81,12 @@ def conditions(record: Record) -> dict[str, str]:
     if record.frames is not None and record.status == "ok":
         known["frames"] = f"{record.frames} frame{'s' * (record.frames != 1)}"
     if source := record.source:
-        known["planes"] = "luma" if source.chroma == "mono" else f"colour {source.chroma}"
-        known["size"] = f"{source.width}x{source.height}"
-        known["bit depth"] = f"{source.bit_depth} bits"
+        if source.chroma:
+            known["planes"] = "luma" if source.chroma == "mono" else f"colour {source.chroma}"
+        if source.width:
+            known["size"] = f"{source.width}x{source.height}"
+        if source.bit_depth:
+            known["bit depth"] = f"{source.bit_depth} bits"
         if source.fps is not None:
             known["frame rate"] = f"{source.fps:.5g} fps"
         known["content"] = f"content {source.content[:8]}"
@@ -210,7 +228,7 @@ def flat_recipe(record: Record, without: Iterable[str] = ()) -> dict[str, Any]:
 
 def _with_both_rates(points: list[Point]) -> list[Point]:
     """Give imported points the rate that they lack, where their sequence's geometry is known."""
-    records = [point.record for point in points]
+    records = [point.record for point in points if _has_one_geometry(point.record)]
     kbps_per_bpp = {r.sequence: r.kbps / r.bpp for r in records if r.bpp and r.kbps}
     filled = []
     for point in points:
@@ -221,3 +239,8 @@ def _with_both_rates(points: list[Point]) -> list[Point]:
             point = Point(point.suite, replace(record, kbps=record.bpp * factor))
         filled.append(point)
     return filled
+
+
+def _has_one_geometry(record: Record) -> bool:
+    source = record.source
+    return not isinstance(record, SetMean) or bool(source and source.width and source.fps)

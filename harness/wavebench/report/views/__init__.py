@@ -4,29 +4,33 @@ from collections.abc import Callable, Iterable, Sequence
 
 from wavebench.errors import InputError, suggest
 from wavebench.report.figures.analysis import Report
-from wavebench.report.views import charts, claim_tables, rankings, tables
-from wavebench.report.views.document import Block, Heading, Hint, Notes
+from wavebench.report.views import bd_tables, charts, claim_tables, methods, rankings, tables
+from wavebench.report.views.document import Block, Heading, Notes
+from wavebench.report.views.screen import one_screen
 from wavebench.report.views.wording import counted
 
 VIEWS: dict[str, Callable[[Report], Iterable[Block]]] = {
+    "recipes": methods.recipes,
     "points": tables.points,
     "metrics": tables.metrics,
     "curves": charts.curves,
+    "difference": charts.difference,
     "frames": charts.frames,
     "bits": tables.bits,
     "diagnostics": tables.diagnostics,
     "speed": rankings.speed,
-    "bd": rankings.by_sequence,
+    "sweep": methods.sweeps,
+    "bd": bd_tables.by_sequence,
+    "sets": bd_tables.by_set,
     "ranking": rankings.ranking,
     "claims": claim_tables.claims,
 }
 """The conclusions come last, where they stay on a terminal's screen."""
 
-_DOCUMENT_ORDER = tuple(dict.fromkeys(["ranking", "bd", "claims", "curves", "frames", *VIEWS]))
+_FIRST_IN_DOCUMENTS = "ranking", "sets", "sweep", "bd", "claims", "curves", "difference", "frames"
+_DOCUMENT_ORDER = tuple(dict.fromkeys([*_FIRST_IN_DOCUMENTS, *VIEWS]))
 
-USUAL_VIEWS = ("points", "metrics", "curves", "bits", "bd", "ranking", "claims")
-MOST_CHARTS = 6
-"""How many sequences get their curves drawn, unless curves are asked for by name."""
+USUAL_VIEWS = tuple(v for v in VIEWS if v not in ("difference", "frames", "diagnostics", "speed"))
 
 
 def compose(
@@ -37,8 +41,10 @@ def compose(
 ) -> list[Block]:
     """Return the blocks of the named views, or of the usual ones, for a terminal or document."""
     for name in views:
-        if name not in (*VIEWS, "all"):
-            raise InputError(f"unknown view '{name}'. {suggest(name, [*VIEWS, 'all'])}")
+        if name not in (*VIEWS, "all", "notes"):
+            raise InputError(f"unknown view '{name}'. {suggest(name, [*VIEWS, 'all', 'notes'])}")
+    if len(reports) == 1 and not (views or per_frame or document):
+        return one_screen(reports[0], _heading(reports[0]), VIEWS)
     chosen = set(VIEWS) - {"frames"} if "all" in views else set()
     chosen |= set(views) or set(USUAL_VIEWS if len(reports) == 1 else ("points", "claims"))
     chosen |= {"frames"} if per_frame else set()
@@ -48,9 +54,6 @@ def compose(
         notes = []
         for name in filter(chosen.__contains__, _DOCUMENT_ORDER if document else VIEWS):
             shown = list(VIEWS[name](report))
-            if name == "curves" and not views and len(shown) > MOST_CHARTS:
-                notes.append(f"{len(shown) - MOST_CHARTS} more charts are left to --view curves.")
-                shown = shown[:MOST_CHARTS]
             if not shown and (name in views or name == "frames"):
                 notes.append(f"These results hold nothing for the view '{name}'.")
             blocks += shown
@@ -60,13 +63,15 @@ def compose(
     if len(reports) > 1 and "claims" in chosen:
         totals = list(claim_tables.summary(reports))
         blocks = totals + blocks if document else blocks + totals
-    if not views and not document and any(r.per_frame for one in reports for r in one.records):
-        blocks.append(Hint("`wavebench report` shows more with --view all and --per-frame."))
     return blocks
 
 
 def _heading(report: Report) -> Heading:
-    sizes = (len(report.panels), "sequence"), (len(report.methods), "method")
-    counts = ", ".join(counted(*size) for size in (*sizes, (len(report.records), "point")))
+    counts = counted(len(report.sequences), "sequence")
+    if report.sets:
+        alone = any(not panel.set for panel in report.sequences)
+        counts += f"{',' if alone else ' in'} {counted(len(report.sets), 'set')}"
+    points = sum(len(panel.records) for panel in report.sequences) or len(report.records)
+    counts += f", {counted(len(report.methods), 'method')}, {counted(points, 'point')}"
     descriptions = dict.fromkeys(run.description.strip() for run in report.runs if run.description)
     return Heading(f"{report.name}: {counts}", " ".join(descriptions))

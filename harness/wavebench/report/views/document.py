@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 Tone = Literal["", "good", "bad", "warn", "dim", "strong"]
@@ -34,6 +34,10 @@ class Table:
     caption: str = ""
     splits: bool = False
     """Whether a narrow page may show the columns in several parts, each led by the first."""
+    spare: Sequence[str] = ()
+    """The headings of columns that a narrow terminal may drop, the least needed first."""
+    breaks: Sequence[int] = ()
+    """The rows that start a new group."""
 
     def without_bars(self) -> "Table":
         keep = [i for i, letter in enumerate(self.align) if letter != "b"]
@@ -42,14 +46,25 @@ class Table:
     def columns(self, keep: Sequence[int]) -> "Table":
         header, align = [self.header[i] for i in keep], "".join(self.align[i] for i in keep)
         rows = [[row[i] for i in keep] for row in self.rows]
-        return Table(self.title, header, align, rows, self.caption, self.splits)
+        return replace(self, header=header, align=align, rows=rows)
+
+    def parts(self, widths: Sequence[int], room: int) -> Iterator["Table"]:
+        """Yield parts that fit ``room``, if the table splits. Each width includes its gap."""
+        room -= min(widths[0], room // 2)
+        part: list[int] = []
+        for column in range(1, len(widths)):
+            if self.splits and part and sum(widths[c] for c in (*part, column)) > room:
+                yield self.columns([0, *part])
+                part = []
+            part.append(column)
+        yield self.columns([0, *part])
 
 
 @dataclass(frozen=True)
 class Series:
     name: str
     index: int
-    """Picks the letter, colour and marker. A method keeps it throughout a report."""
+    """The place in the ranking, which picks the letter and colour in a terminal."""
     points: Sequence[tuple[float, float]]
 
 
@@ -59,7 +74,7 @@ class Chart:
     x_label: str
     y_label: str
     series: Sequence[Series]
-    kind: Literal["curves", "frames"] = "curves"
+    kind: Literal["curves", "difference", "frames"] = "curves"
 
     def axes(self, x_ticks: int, y_ticks: int) -> tuple["Axis", "Axis"]:
         """Return axes that hold all points, with about so many ticks."""
@@ -68,7 +83,7 @@ class Chart:
         if self.kind == "frames":
             x_axis = _linear_axis(low, high, min(x_ticks, max(int(high - low), 1)), 0)
         elif low > 0 and high >= 4 * low:
-            x_axis = _log_axis(low, high, x_ticks)
+            x_axis = log_axis(low, high, x_ticks)
         else:
             x_axis = _linear_axis(low, high, x_ticks, 0.02)
         return x_axis, _linear_axis(min(ys), max(ys), y_ticks, 0.02)
@@ -87,6 +102,9 @@ class Hint:
 
 
 Block = Heading | Table | Chart | Notes | Hint
+
+ROWS = 16
+"""About how high a chart is in a terminal of 80 columns."""
 
 COLOURS = (
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00",
@@ -119,7 +137,8 @@ def _linear_axis(low: float, high: float, count: int, margin: float) -> Axis:
     return Axis(low, high, ticks or [low, high])
 
 
-def _log_axis(low: float, high: float, count: int) -> Axis:
+def log_axis(low: float, high: float, count: int) -> Axis:
+    """Return a logarithmic axis with at most ``count`` round ticks."""
     margin = (high / low) ** 0.02
     low, high = low / margin, high * margin
     decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)

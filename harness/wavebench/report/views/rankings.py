@@ -1,9 +1,10 @@
-"""The views that compare methods: the ranking, BD figures by sequence, and speed."""
+"""The views that rank methods: by compression, and by speed."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
-from wavebench.report.figures.analysis import Report, Standing, unbeaten
-from wavebench.report.figures.bd import SMALL_OVERLAP, Delta
+from wavebench.report.figures.analysis import Report, Standing, mean, unbeaten
+from wavebench.report.figures.bd import SMALL_OVERLAP
+from wavebench.report.views.bd_tables import by_sequence, headline_cell, marks, measure
 from wavebench.report.views.document import Cell, Table
 from wavebench.report.views.wording import (
     NOTHING,
@@ -11,56 +12,65 @@ from wavebench.report.views.wording import (
     counted,
     figure,
     gain_cell,
-    metric_label,
-    percent_cell,
+    key_to_marks,
 )
 
-_KEYS = {
-    "*": "* No other method is both better and faster.",
-    "!": "! Small overlap.",
-    "~": "~ The mean leaves a sequence out.",
-}
+__all__ = ["by_sequence", "ranking", "speed"]
+
+_ENCODE, _DECODE, _INTERVAL = "Encode\nfps", "Decode\nfps", "95% interval"
 
 
-def ranking(report: Report) -> Iterator[Table]:
+def ranking(report: Report, only: Container[str] | None = None) -> Iterator[Table]:
     """Yield the methods from best to worst, with their gain over the anchor and their speed."""
-    standings = report.standings
+    places = {s.method: place for place, s in enumerate(report.standings, 1)}
+    standings = [s for s in report.standings if only is None or s.method in only]
     if not standings:
         return
-    scores = {standing.method: report.score(standing) for standing in standings}
-    longest = max(abs(score or 0) for score in scores.values()) or 1
-    timed = any(standing.encode_fps or standing.decode_fps for standing in standings)
+    longest = max(abs(report.score(standing) or 0) for standing in standings) or 1
     fronts = _fronts(report)
     rows = []
-    for place, standing in enumerate(standings, 1):
-        score = scores[standing.method]
-        first, *others = _figures(report, standing)
-        bar = Cell(tone=first.tone, bar=(abs(score or 0) / longest,))
-        row = [NOTHING if score is None else Cell(str(place)), Cell(standing.method), first, bar]
-        speeds = zip((standing.encode_fps, standing.decode_fps), fronts, strict=False)
-        costs = [_fps_cell(fps, standing.method in front) for fps, front in speeds]
-        rows.append(row + others + costs * timed)
-    names = ["BD-rate", "", bd_label(report.metric), "Overlap"] if report.has_bd else ["Gain", ""]
-    header = ["#", "Method", *names, *["Encode\nfps", "Decode\nfps"] * timed]
-    title = f"Ranking against {report.anchor}: {metric_label(report.metric, unit=False)}"
-    title += f", {report.interpolation.upper()}" if report.has_bd else " at equal rate"
-    title += f", {counted(len(report.panels), 'sequence')}" * (len(report.panels) > 1)
-    caption = "BD-rate is the change in bits at equal quality. " * report.has_bd + _key(rows, 2)
-    yield Table(title, header, "rlrb" + "r" * (len(header) - 4), rows, caption.strip())
+    for standing in standings:
+        score, first = report.score(standing), headline_cell(report, standing)
+        best = places[standing.method] == 1 and first.tone == "good"
+        row = {
+            "#": NOTHING if score is None else Cell(str(places[standing.method])),
+            "Method": Cell(standing.method),
+            "BD-rate" if report.has_bd else "Gain": Cell(first.text, "strong") if best else first,
+            "": Cell(tone=first.tone, bar=(abs(score or 0) / longest,)),
+            **_details(report, standing),
+            _ENCODE: _fps_cell(standing.encode_fps, standing.method in fronts[0]),
+            _DECODE: _fps_cell(standing.decode_fps, standing.method in fronts[1]),
+        }
+        rows.append(row)
+    names = list(rows[0])
+    header = names[:4] + [n for n in names[4:] if any(row[n].text.strip("-") for row in rows)]
+    cells = [[row[name] for name in header] for row in rows]
+    count = len(report.sequences)
+    title = f"Ranking {measure(report)}" + f", {counted(count, 'sequence')}" * (count > 1)
+    caption = "BD-rate is the change in bits at equal quality. " * report.has_bd
+    caption += key_to_marks(cell for row in cells for cell in row[2:])
+    spare = _DECODE, bd_label(report.metric), "Overlap", _ENCODE, _INTERVAL
+    align = "rlrb" + "r" * (len(header) - 4)
+    yield Table(title, header, align, cells, caption.strip(), spare=spare)
 
 
-def _figures(report: Report, standing: Standing) -> list[Cell]:
-    if standing.method == report.anchor:
-        return [Cell("anchor", "dim"), *[Cell()] * (2 * report.has_bd)]
-    partial = "~" * standing.partial
-    if not report.has_bd:
-        return [gain_cell(standing.gain, report.metric, partial)]
-    overlap = NOTHING
+def _details(report: Report, standing: Standing) -> dict[str, Cell]:
+    interval = gain = overlap = Cell() if standing.method == report.anchor else NOTHING
+    if standing.interval:
+        interval = Cell("{:+z.1f} to {:+z.1f}".format(*standing.interval), "dim")
+    if report.has_bd and standing.method != report.anchor:
+        only_figure = standing.rate_percent is None
+        gain = gain_cell(standing.quality_delta, report.metric, marks(standing) * only_figure)
     if standing.overlap is not None:
         small = standing.overlap < SMALL_OVERLAP
         overlap = Cell(f"{standing.overlap:.0%}{'!' * small}", "warn" if small else "")
-    gain = gain_cell(standing.quality_delta, report.metric)
-    return [percent_cell(standing.rate_percent, partial), gain, overlap]
+    share = mean(r.diagnostics.get("challenger_share") for r in report.records_of(standing.method))
+    return {
+        _INTERVAL: interval,
+        bd_label(report.metric): gain,
+        "Overlap": overlap,
+        "Challenger\nshare": Cell() if share is None else Cell(f"{share:.1%}"),
+    }
 
 
 def _fps_cell(fps: float | None, marked: bool) -> Cell:
@@ -77,31 +87,6 @@ def _fronts(report: Report) -> list[set[str]]:
         unbeaten({method: (three[a], three[b]) for method, three in figures.items()})
         for a, b in ((0, 1), (0, 2), (1, 2))
     ]
-
-
-def _key(rows: list[list[Cell]], first: int) -> str:
-    marks = {mark for row in rows for cell in row[first:] for mark in cell.text[-2:]}
-    return " ".join(text for mark, text in _KEYS.items() if mark in marks)
-
-
-def by_sequence(report: Report) -> Iterator[Table]:
-    """Yield BD-rate, and then the BD figure in quality, for each sequence and as the mean."""
-    if len(report.panels) < 2 or not report.has_bd:
-        return
-    rates, gains = [], []
-    for standing in report.standings:
-        if standing.method == report.anchor:
-            continue
-        deltas = [report.deltas.get((p.sequence, standing.method), Delta()) for p in report.panels]
-        name, partial = Cell(standing.method), "~" * standing.partial
-        cells = [percent_cell(delta.rate_percent, "!" * delta.small_overlap) for delta in deltas]
-        rates.append([name, *cells, percent_cell(standing.rate_percent, partial)])
-        cells = [gain_cell(delta.quality_delta, report.metric) for delta in deltas]
-        gains.append([name, *cells, gain_cell(standing.quality_delta, report.metric, partial)])
-    header = ["Method", *(panel.sequence for panel in report.panels), "Mean"]
-    for label, rows in (("BD-rate", rates), (bd_label(report.metric), gains)):
-        align = "l" + "r" * (len(header) - 1)
-        yield Table(f"{label} against {report.anchor}", header, align, rows, _key(rows, 1), True)
 
 
 def speed(report: Report) -> Iterator[Table]:

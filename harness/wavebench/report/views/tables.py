@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from wavebench.report.figures.analysis import Report, listed, mean
 from wavebench.report.figures.curves import UNITS, Panel, conditions, target_label
+from wavebench.report.figures.scales import better
 from wavebench.report.views.document import Cell, Table
 from wavebench.report.views.wording import NOTHING, counted, figure, metric_label, quality
 from wavebench.results.record import Record
@@ -16,11 +17,11 @@ ON_TARGET = 0.01
 
 def points(report: Report) -> Iterator[Table]:
     """Yield the quality of each point: a table for each sequence, or one if each has one rate."""
-    targets = [{target_label(record) for record in panel.records} for panel in report.panels]
+    targets = [{target_label(record) for record in panel.records} for panel in report.shown]
     if len(targets) > 1 and all(len(labels) == 1 for labels in targets):
         yield _one_rate_each(report)
         return
-    for panel in report.panels:
+    for panel in report.shown:
         yield from _sequence_tables(report, panel)
 
 
@@ -31,6 +32,8 @@ def describe(panel: Panel) -> str:
     facts = [known.get(key, "") for key in ("size", "planes", "frames")]
     if record.source and record.source.stand_in:
         facts.insert(0, f"stand-in {record.source.stand_in}")
+    if panel.is_mean:
+        facts.insert(0, "mean of the set")
     facts = [fact for fact in facts if fact and fact not in panel.sequence]
     return f"{panel.sequence} ({', '.join(facts)})" if facts else panel.sequence
 
@@ -41,8 +44,8 @@ def _ranked(report: Report, panel: Panel | None = None) -> list[str]:
 
 
 def _one_rate_each(report: Report) -> Table:
-    header = [f"{panel.sequence}\n{target_label(panel.records[0])}" for panel in report.panels]
-    columns = [{m: curve[0] for m, curve in panel.curves.items()} for panel in report.panels]
+    header = [f"{panel.sequence}\n{target_label(panel.records[0])}" for panel in report.shown]
+    columns = [{m: curve[0] for m, curve in panel.curves.items()} for panel in report.shown]
     return _grid(report, metric_label(report.metric), header, _ranked(report), columns)
 
 
@@ -88,7 +91,8 @@ def _grid(
         [r.metrics[report.metric] for r in column.values() if report.metric in r.metrics]
         for column in columns
     ]
-    best = [max(column) if len(column) > 1 else math.nan for column in scores]
+    pick = max if better(report.metric) > 0 else min
+    best = [pick(column) if len(column) > 1 else math.nan for column in scores]
     rows = []
     for method in methods:
         records = [column.get(method) for column in columns]
@@ -176,7 +180,7 @@ def bits(report: Report) -> Iterator[Table]:
 
 def diagnostics(report: Report) -> Iterator[Table]:
     """Yield each sequence's diagnostics, as means over the rates."""
-    for panel in report.panels:
+    for panel in report.shown:
         names = sorted({name for record in panel.records for name in record.diagnostics})
         rows = []
         for method in _ranked(report, panel):

@@ -1,0 +1,73 @@
+"""The views of what the methods are: their recipes beside the anchor's, and sweeps."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from wavebench.report.figures.analysis import Report
+from wavebench.report.figures.recipes import Sweep, as_text, differences
+from wavebench.report.views.bd_tables import headline_cell, measure
+from wavebench.report.views.document import Cell, Table
+from wavebench.report.views.wording import NOTHING, key_to_marks
+
+
+def recipes(report: Report) -> Iterator[Table]:
+    """Yield what each measured method changes in the anchor's recipe. A sweep has one row."""
+    anchor = next((r for r in report.records_of(report.anchor or "") if r.recipe), None)
+    sweep_of = {method: sweep for sweep in report.sweeps for method in sweep.variants}
+    rows: dict[tuple[str, str], list[Cell]] = {}
+    for standing in report.standings:
+        record = next((r for r in report.records_of(standing.method) if r.recipe), None)
+        if not anchor or not record or standing.method == report.anchor:
+            continue
+        sweep = sweep_of.get(standing.method)
+        name, keys = (f"{sweep.name}/...", sweep.keys) if sweep else (standing.method, ())
+        changes = [*differences(record, anchor, keys), *(f"{key} swept" for key in keys)]
+        row = [Cell(name), Cell(_joined(changes) or "the same recipe")]
+        rows.setdefault((name, " ".join(keys)), row)
+    if rows:
+        title = f"Recipes: what differs from {report.anchor} (its value in brackets)"
+        yield Table(title, ["Method", "Differs in"], "ll", list(rows.values()))
+
+
+def _joined(changes: list[str]) -> str:
+    """Name a slot once: ``estimator=lbs .precision=1 (4), predictor=lbs``."""
+    text, last = "", None
+    for change in changes:
+        slot, dot, rest = change.partition(".")
+        text += f" .{rest}" if dot and slot == last else f", {change}"
+        last = slot.partition("=")[0]
+    return text.removeprefix(", ")
+
+
+def sweeps(report: Report) -> Iterator[Table]:
+    """Yield each sweep's mean BD-rate over its parameters: a list for one, a grid for more."""
+    for sweep in report.sweeps:
+        standings = [s for s in report.standings if s.method in sweep.variants]
+        if not standings:
+            continue
+        cells = {s.method: headline_cell(report, s) for s in standings}
+        caption = key_to_marks(cells.values())
+        if report.score(best := standings[0]) is not None:
+            cells[best.method] = Cell(cells[best.method].text, "strong")
+            caption = f"Best: {best.method}. {caption}".strip()
+        what = "BD-rate" if report.has_bd else "Gain"
+        header, rows = _grid(sweep, cells, what)
+        align = "l" + "r" * (len(header) - 1)
+        yield Table(f"{what} of {sweep.name} {measure(report)}", header, align, rows, caption, True)
+
+
+def _grid(sweep: Sweep, cells: Mapping[str, Cell], what: str) -> tuple[list[str], list[list[Cell]]]:
+    """Put the last key across, unless it is the only one, and the others down."""
+    down, across = sweep.keys[:-1] or sweep.keys, sweep.keys[1:][-1:]
+    grid: dict[str, dict[str, Cell]] = {}
+    for method, values in sweep.variants.items():
+        row = grid.setdefault(_values(values, down), {})
+        row[_values(values, across) or what] = cells.get(method, NOTHING)
+    columns = list(dict.fromkeys(name for row in grid.values() for name in row))
+    corner = "".join(f"{key} across\n" for key in across) + ", ".join(down)
+    rows = [[Cell(name), *(row.get(c, NOTHING) for c in columns)] for name, row in grid.items()]
+    return [corner, *columns], rows
+
+
+def _values(values: Mapping[str, Any], keys: tuple[str, ...]) -> str:
+    return ", ".join(as_text(values[key]) for key in keys)
