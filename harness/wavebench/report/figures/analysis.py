@@ -19,8 +19,8 @@ from wavebench.report.figures.sets import SequenceSet, group_panels, with_mean_c
 from wavebench.results.record import Record, Run
 
 __all__ = [
-    "DEFAULT_METRIC", "Report", "Standing", "analyse", "compare_curves", "find_metric", "listed",
-    "mean", "select", "unbeaten",
+    "DEFAULT_METRIC", "Report", "Standing", "analyse", "compare_curves", "default_metric", "find_metric",
+    "listed", "mean", "select", "unbeaten",
 ]  # fmt: skip
 
 DEFAULT_METRIC = "psnr_y"
@@ -75,8 +75,7 @@ class Report:
         self.records = [point.record for point in self.points]
         self.methods = list(dict.fromkeys(record.method for record in self.records))
         self.metrics = list(dict.fromkeys(name for r in self.records for name in r.metrics))
-        usual = DEFAULT_METRIC in self.metrics or not self.metrics
-        self.metric = metric or (DEFAULT_METRIC if usual else self.metrics[0])
+        self.metric = metric or default_metric(self.records)
         working = [record.method for record in self.records if self.metric in record.metrics]
         named = [anchor, *(run.anchor for run in runs), *working[:1], *self.methods]
         self.anchor = next((name for name in named if name in self.methods), None)
@@ -249,6 +248,14 @@ def analyse(
     if anchor is not None and anchor not in methods:
         raise InputError(f"these results have no method '{anchor}'. {suggest(anchor, methods)}")
     return reports
+
+
+def default_metric(records: Sequence[Record]) -> str:
+    """Return ``psnr_rgb`` for RGB sources, else ``psnr_y``, else the first figure that there is."""
+    known = [*dict.fromkeys(name for record in records for name in record.metrics)]
+    rgb = {record.source.chroma for record in records if record.source} == {"rgb"}
+    usual = [name for name in ["psnr_rgb"] * rgb + [DEFAULT_METRIC] if name in known]
+    return [*usual, *known, DEFAULT_METRIC][0]
 
 
 def find_metric(name: str, runs: Iterable[Run]) -> str:

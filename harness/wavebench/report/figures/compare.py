@@ -10,6 +10,7 @@ from wavebench.report.exports import FORMAT
 from wavebench.report.figures.analysis import (
     DEFAULT_METRIC,
     compare_curves,
+    default_metric,
     find_metric,
     listed,
     mean,
@@ -85,9 +86,8 @@ def compare(
     if limit is not None and not math.isfinite(limit):
         raise InputError(f"--fail-above needs a percentage, not {limit}")
     old, new = with_decibels(old, metric), with_decibels(new, metric)
-    first = next((name for run in old for r in run.records for name in r.metrics), DEFAULT_METRIC)
-    usual = any(DEFAULT_METRIC in record.metrics for run in old for record in run.records)
-    metric = find_metric(metric, old) if metric else DEFAULT_METRIC if usual else first
+    records = [record for run in old for record in run.records]
+    metric = find_metric(metric, old) if metric else default_metric(records)
     by_suite = any(len({run.name for run in side}) > 1 for side in (old, new))
     before, after = _curves(old, by_suite), _curves(new, by_suite)
     if not before.keys() & after.keys():

@@ -25,6 +25,7 @@ _METRICS = {
     "psnr_rgb": "PSNR-RGB",
     "ssim": "SSIM",
     "ms_ssim": "MS-SSIM",
+    "ssim_rgb": "SSIM-RGB",
     "ms_ssim_rgb": "MS-SSIM-RGB",
     "vmaf": "VMAF",
 }
