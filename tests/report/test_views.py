@@ -113,7 +113,7 @@ def test_an_ascii_terminal_gets_ascii(runs):
 
 def test_json_has_the_documented_shape(runs):
     data = json.loads(exports.strict_json(exports.to_dict(analyse(runs))))
-    assert list(data) == ["format", "points", "bd", "claims"]
+    assert list(data) == ["format", "points", "bd", "claims", "means"]
     assert data["format"] == 1
     assert data["points"][0].items() >= {
         "sequence": "clip", "method": "base", "status": "ok", "error": None, "frames": 10,
@@ -124,7 +124,7 @@ def test_json_has_the_documented_shape(runs):
     assert data["points"][-1].keys() == data["points"][0].keys()
     assert data["bd"][0] == pytest.approx({
         "sequence": "clip", "method": "good", "anchor": "base", "metric": "psnr_y",
-        "rate_percent": -50, "quality_delta": 3, "overlap": 0.5, "reason": None,
+        "rate_percent": -50, "quality_delta": 3, "overlap": 0.5, "reason": None, "left_out": 0,
     })  # fmt: skip
     assert [claim["holds"] for claim in data["claims"]] == [None, True]
     assert exports.strict_json([float("nan"), float("inf")]).split() == ["[", "null,", "null", "]"]
@@ -173,7 +173,7 @@ def test_names_never_steer_a_path(named, tmp_path):
 def test_a_document_opens_with_the_conclusions_and_a_terminal_ends_with_them(runs, page):
     document, screen = to_markdown(compose(analyse(runs), document=True)), page(runs)
     assert document.index("Ranking") < document.index("Bits")
-    assert screen.index("Ranking") > screen.index("Bits")
+    assert screen.index("Ranking") > screen.index("Recipes")
 
 
 def test_an_outside_encoder_shows_no_share_of_motion(curve, page):

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from wavebench.errors import InputError
+from wavebench.report.exports.data import setting
+from wavebench.report.figures.recipes import swept_values
 from wavebench.report.imports import read_results
 from wavebench.results import Record, Run
 from wavebench.runner import session
@@ -58,7 +60,12 @@ def load_results(
 
 
 def _rows(runs: list[Run], per_frame: bool) -> list[dict[str, Any]]:
-    return [{"suite": run.name} | to_row(r, per_frame) for run in runs for r in run.records]
+    swept = swept_values(record for run in runs for record in run.records)
+    return [
+        {"suite": run.name} | swept.get(record.method, {}) | to_row(record, per_frame)
+        for run in runs
+        for record in run.records
+    ]
 
 
 def to_row(record: Record, per_frame: bool) -> dict[str, Any]:
@@ -68,6 +75,7 @@ def to_row(record: Record, per_frame: bool) -> dict[str, Any]:
     last = {f"target_{name}": value for name, value in record.target.items()}
     last |= {f"{kind}_bits": count for kind, count in record.bits.items()}
     last |= {"encode_seconds": record.encode_seconds, "decode_seconds": record.decode_seconds}
+    last |= setting(record)
     if per_frame:
         last |= {f"frame_{name}": values for name, values in record.per_frame.items()}
     row = (

@@ -4,19 +4,25 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from wavebench.report.figures.analysis import Report
 from wavebench.report.figures.claims import Verdict
 from wavebench.report.figures.curves import Point, target_label
+from wavebench.report.figures.recipes import swept_values
 from wavebench.report.views.tables import BIT_KINDS
 from wavebench.results.record import Record
 
 FORMAT = 1
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 """A spreadsheet would run a cell that starts so. An apostrophe before it keeps it text."""
+_PLANES = {"mono": "luma", "rgb": "rgb"}
+_OF_A_MEAN = (
+    "method", "rate_percent", "interval", "quality_delta", "partial", "gaps", "of_mean_curve",
+    "other_conditions",
+)  # fmt: skip
 
 
 def strict_json(data: Any) -> str:
@@ -36,7 +42,7 @@ def to_dict(reports: Sequence[Report], per_frame: bool = False) -> dict[str, Any
     """Return what ``--format json`` prints."""
     return {
         "format": FORMAT,
-        "points": [_point(p, report, per_frame) for report in reports for p in report.points],
+        "points": [row for report in reports for row in _points(report, per_frame)],
         "bd": [
             {
                 "sequence": sequence,
@@ -50,7 +56,28 @@ def to_dict(reports: Sequence[Report], per_frame: bool = False) -> dict[str, Any
             for (sequence, method), delta in report.deltas.items()
         ],
         "claims": [_claim(*pair) for report in reports for pair in report.verdicts],
+        "means": [row for report in reports for row in _means(report)],
     }
+
+
+def _means(report: Report) -> Iterator[dict[str, Any]]:
+    for within in (*report.sets, None):
+        for overall in report.standings:
+            if overall.method != report.anchor:
+                standing = report.standing(overall.method, within) if within else overall
+                yield {
+                    "suite": report.name,
+                    "set": within and within.name,
+                    "anchor": report.anchor,
+                    "metric": report.metric,
+                    **{key: getattr(standing, key) for key in _OF_A_MEAN},
+                }
+
+
+def _points(report: Report, per_frame: bool) -> Iterator[dict[str, Any]]:
+    swept = swept_values(report.records)
+    for point in report.points:
+        yield _point(point, report, per_frame) | {"sweep": swept.get(point.record.method, {})}
 
 
 def _point(point: Point, report: Report, per_frame: bool) -> dict[str, Any]:
@@ -66,10 +93,17 @@ def _point(point: Point, report: Report, per_frame: bool) -> dict[str, Any]:
         "target": record.target,
         "uncounted": record.uncounted,
         "stand_in": record.source and record.source.stand_in,
+        **setting(record),
         **({"per_frame": record.per_frame} if per_frame else {}),
     }
     names = [name for name in ("psnr_y", *report.metrics) if name not in first | last]
     return first | {name: record.metrics.get(name) for name in names} | last
+
+
+def setting(record: Record) -> dict[str, Any]:
+    """Return a point's set and rung, and the conditions that it was coded under."""
+    conditions = {key: record.conditions.get(key) for key in ("delay", "intra_period")}
+    return {"set": record.set, "rung": record.rung, **conditions}
 
 
 def _claim(suite: str, verdict: Verdict) -> dict[str, Any]:
@@ -100,7 +134,12 @@ def _claim(suite: str, verdict: Verdict) -> dict[str, Any]:
 def to_csv(reports: Sequence[Report], per_frame: bool = False) -> str:
     """Return a row for each point, which can be imported again, or else one for each frame."""
     points = [point for report in reports for point in report.points]
-    rows = [row for p in points for row in (_frame_rows(p) if per_frame else [_point_row(p)])]
+    swept = swept_values(point.record for point in points)
+    rows = [
+        row | _swept_cells(swept.get(point.record.method, {}))
+        for point in points
+        for row in (_frame_rows(point) if per_frame else [_point_row(point)])
+    ]
     names = dict.fromkeys(["sequence", "method", *(name for row in rows for name in row)])
     out = io.StringIO()
     # The writer quotes a carriage return only if the line ending has one.
@@ -108,6 +147,11 @@ def to_csv(reports: Sequence[Report], per_frame: bool = False) -> str:
     for cells in (names, *([row.get(name) for name in names] for row in rows)):
         writer.writerow([_as_text(cell) for cell in _finite(list(cells))])
     return out.getvalue()
+
+
+def _swept_cells(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Each heading has a dot, which keeps an import from taking its column for a metric."""
+    return {key if "." in key else f"sweep.{key}": value for key, value in values.items()}
 
 
 class _Lines:
@@ -136,7 +180,8 @@ def _point_row(point: Point) -> dict[str, Any]:
         "decode_seconds": record.decode_seconds,
         **{f"diagnostics.{name}": value for name, value in record.diagnostics.items()},
         **{f"target.{name}": value for name, value in record.target.items()},
-        "planes": record.source and ("luma" if record.source.chroma == "mono" else "all"),
+        "planes": record.source and _PLANES.get(record.source.chroma, "all"),
+        **setting(record),
         "uncounted": " ".join(record.uncounted),
         "suite": point.suite,
         "error": record.error,

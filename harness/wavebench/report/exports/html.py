@@ -1,33 +1,35 @@
 """A report as one HTML page that needs no script, no network and no other file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from itertools import groupby
 
 from wavebench.report.views.document import (
-    COLOURS,
     Block,
     Cell,
     Chart,
     Heading,
     Hint,
-    Series,
     Table,
     printable,
     tick_label,
 )
+from wavebench.report.views.looks import Look, assign_looks
 
 _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 560, 370, 62, 14, 10, 46
-_MARKERS = (
-    "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
-    "M-3.6-3.6h7.2v7.2h-7.2z",
-    "M0-5l4.6 8.4h-9.2z",
-    "M0-5l5 5-5 5-5-5z",
-    "M0 5l4.6-8.4h-9.2z",
-    "M-1.6-5h3.2v3.4h3.4v3.2h-3.4v3.4h-3.2v-3.4h-3.4v-3.2h3.4z",
-    "M-5 0l8.4 4.6v-9.2z",
-)
-_DASHES = ("none", "7 3", "2 3")
+_MARKERS = {
+    "o": "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
+    "s": "M-3.6-3.6h7.2v7.2h-7.2z",
+    "^": "M0-5l4.6 8.4h-9.2z",
+    "D": "M0-5l5 5-5 5-5-5z",
+    "v": "M0 5l4.6-8.4h-9.2z",
+    "<": "M-5 0l8.4 4.6v-9.2z",
+    ">": "M5 0l-8.4 4.6v-9.2z",
+    "P": "M-1.6-5h3.2v3.4h3.4v3.2h-3.4v3.4h-3.2v-3.4h-3.4v-3.2h3.4z",
+    "X": "M0-2.2l2.4-2.4 2.2 2.2-2.4 2.4 2.4 2.4-2.2 2.2-2.4-2.4-2.4 2.4-2.2-2.2 2.4-2.4-2.4-2.4 "
+    "2.2-2.2z",
+    "*": "M0-6l1.5 4h4.2l-3.3 2.8 1.1 4.1-3.5-2.4-3.5 2.4 1.1-4.1-3.3-2.8h4.2z",
+}
 _STYLE = """
 :root { color-scheme: light dark; --ink: #1c2127; --paper: #fff; --dim: #667080; --rule: #dde1e6;
   --good: #0b7a4b; --bad: #c0362c; --warn: #946200 }
@@ -43,6 +45,7 @@ p { margin: .4rem 0 }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .7rem; text-align: left; border-bottom: 1px solid var(--rule) }
 th { color: var(--dim); font-weight: 500; vertical-align: bottom; border-color: var(--dim) }
+.group td { border-top: 2px solid var(--dim) }
 tbody tr:hover { background: #8881 }
 .r { text-align: right; white-space: nowrap }
 .good { color: var(--good) } .bad { color: var(--bad) } .warn { color: var(--warn) }
@@ -77,19 +80,20 @@ def _text(text: str) -> str:
 
 def _body(blocks: Sequence[Block]) -> str:
     parts = []
+    looks = assign_looks(one.name for b in blocks if isinstance(b, Chart) for one in b.series)
     for charts, group in groupby(blocks, lambda block: isinstance(block, Chart)):
-        inner = "\n".join(map(_block, group))
+        inner = "\n".join(_block(block, looks) for block in group)
         parts.append(f'<div class="charts">\n{inner}\n</div>' if charts else inner)
     return "\n".join(parts)
 
 
-def _block(block: Block) -> str:
+def _block(block: Block, looks: Mapping[str, Look]) -> str:
     if isinstance(block, Heading):
         return f"<h1>{_text(block.text)}</h1>" + _aside(block.detail)
     if isinstance(block, Table):
         return _table(block)
     if isinstance(block, Chart):
-        return _chart(block)
+        return _chart(block, looks)
     if isinstance(block, Hint):
         return ""
     return f"<h2>Notes</h2><ul>{''.join(f'<li>{_text(line)}</li>' for line in block.lines)}</ul>"
@@ -104,7 +108,11 @@ def _table(table: Table) -> str:
         f'<th class="{side}">{"<br>".join(map(_text, name.splitlines()))}</th>'
         for name, side in zip(table.header, table.align, strict=True)
     )
-    rows = "\n".join(f"<tr>{''.join(map(_cell, row, table.align))}</tr>" for row in table.rows)
+    rows = "\n".join(
+        ('<tr class="group">' if index in table.breaks else "<tr>")
+        + f"{''.join(map(_cell, row, table.align))}</tr>"
+        for index, row in enumerate(table.rows)
+    )
     return (
         f'<h2>{_text(table.title)}</h2><div class="scroll"><table><thead><tr>{head}</tr></thead>\n'
         f"<tbody>\n{rows}\n</tbody></table></div>{_aside(table.caption)}"
@@ -119,7 +127,7 @@ def _cell(cell: Cell, side: str) -> str:
     return f'<td class="{f"{side} {cell.tone}".strip()}">{content}</td>'
 
 
-def _chart(chart: Chart) -> str:
+def _chart(chart: Chart, looks: Mapping[str, Look]) -> str:
     x_axis, y_axis = chart.axes(8, 12)
     right, bottom = _WIDTH - _RIGHT, _HEIGHT - _BOTTOM
 
@@ -145,14 +153,15 @@ def _chart(chart: Chart) -> str:
         f'text-anchor="middle">{_text(chart.y_label)}</text>'
     )
     for series in reversed(chart.series):
-        parts.append(_line(series, " ".join(f"{x(a)},{y(b)}" for a, b in series.points)))
+        look = looks[series.name]
+        parts.append(_line(look, " ".join(f"{x(a)},{y(b)}" for a, b in series.points)))
         every = len(series.points) // 12 + 1 if chart.kind == "frames" else 1
         for a, b in series.points[::every]:
             tip = f"{series.name}: {b:.4f} at {chart.x_label} {a:.5g}"
-            parts.append(_marker(series, x(a), y(b), tip))
+            parts.append(_marker(look, x(a), y(b), tip))
     legend = "".join(
-        f'<span><svg width="30" height="12">{_line(series, "0,6 30,6")}'
-        f"{_marker(series, '15', '6', series.name)}</svg> {_text(series.name)}</span>"
+        f'<span><svg width="30" height="12">{_line(looks[series.name], "0,6 30,6")}'
+        f"{_marker(looks[series.name], '15', '6', series.name)}</svg> {_text(series.name)}</span>"
         for series in chart.series
     )
     return (
@@ -162,15 +171,17 @@ def _chart(chart: Chart) -> str:
     )
 
 
-def _line(series: Series, points: str) -> str:
+def _line(look: Look, points: str) -> str:
+    dashes = " ".join(f"{1.8 * length:g}" for length in look.dashes) or "none"
     return (
-        f'<polyline points="{points}" fill="none" stroke="{COLOURS[series.index % len(COLOURS)]}" '
-        f'stroke-width="1.8" stroke-dasharray="{_DASHES[series.index % len(_DASHES)]}"/>'
+        f'<polyline points="{points}" fill="none" stroke="{look.colour}" '
+        f'stroke-width="1.8" stroke-dasharray="{dashes}"/>'
     )
 
 
-def _marker(series: Series, x: str, y: str, tip: str) -> str:
+def _marker(look: Look, x: str, y: str, tip: str) -> str:
+    fill = "var(--paper)" if look.hollow else look.colour
     return (
-        f'<path transform="translate({x} {y})" d="{_MARKERS[series.index % len(_MARKERS)]}" '
-        f'fill="{COLOURS[series.index % len(COLOURS)]}"><title>{_text(tip)}</title></path>'
+        f'<path transform="translate({x} {y})" d="{_MARKERS[look.marker]}" stroke="{look.colour}" '
+        f'fill="{fill}"><title>{_text(tip)}</title></path>'
     )

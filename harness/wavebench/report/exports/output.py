@@ -14,6 +14,15 @@ from wavebench.report.views.document import Block, printable
 
 PAGE_FORMATS = ("table", "markdown", "latex", "html")
 FORMATS = (*PAGE_FORMATS, "json", "csv", "compressai")
+_SUFFIXES = {
+    ".md": "markdown", ".markdown": "markdown", ".tex": "latex", ".html": "html", ".htm": "html",
+    ".json": "json", ".csv": "csv", ".png": "plot", ".svg": "plot", ".pdf": "plot",
+}  # fmt: skip
+
+
+def format_of(path: Path | None) -> str:
+    """Return the format that a file's name implies, which is ``plot`` for a picture."""
+    return _SUFFIXES.get(path.suffix.lower(), "table") if path else "table"
 
 
 def check_output(format: str, outputs: Iterable[Path | None], inputs: Sequence[Path]) -> None:

@@ -19,8 +19,8 @@ from wavebench.report.figures.sets import SequenceSet, group_panels, with_mean_c
 from wavebench.results.record import Record, Run
 
 __all__ = [
-    "DEFAULT_METRIC", "Report", "Standing", "analyse", "compare_curves", "default_metric", "find_metric",
-    "listed", "mean", "select", "unbeaten",
+    "DEFAULT_METRIC", "Report", "Standing", "analyse", "compare_curves", "default_metric",
+    "find_metric", "listed", "mean", "select", "unbeaten",
 ]  # fmt: skip
 
 DEFAULT_METRIC = "psnr_y"
@@ -66,7 +66,8 @@ class Report:
         self.runs = with_mean_curves(runs)
         self._given = list(runs)
         self._members = members
-        self.name = " + ".join(dict.fromkeys(run.name for run in runs))
+        names = list(dict.fromkeys(run.name for run in runs))
+        self.name = " + ".join(names if len(names) < 5 else [names[0], f"{len(names) - 1} more"])
         self.interpolation = interpolation
         self.points, self.panels, self.merge_notes = gather(self.runs)
         self.sequences = [panel for panel in self.panels if not panel.is_mean]
