@@ -1,0 +1,1 @@
+"""``wavebench show``: from points of a result folder to a page or a strip of their frames."""
