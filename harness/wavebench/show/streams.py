@@ -44,22 +44,14 @@ def open_player(
 
 
 def _recipe(point: Point, origins: Origins, registry: Registry) -> Recipe:
-    for kind, stage in point.stored.recipe.items():
-        for name in _names(stage):
-            if kind in codec.SLOTS and name not in registry.names(kind):
-                raise InputError(
-                    f"'{point.record.method}' needs the {kind.replace('_', ' ')} '{name}'. Install "
-                    f"the plugin that offers it, or pass its file with --plugin"
-                    f"{_plugin_hints(origins, registry)}"
-                )
     try:
         return codec.resolve(point.stored.recipe, registry)
     except codec.RecipeError as error:
-        raise InputError(f"'{point.record.method}' cannot be decoded: {error}") from None
-
-
-def _names(stage: dict[str, str]) -> list[str]:
-    return [stage["name"]]
+        raise InputError(
+            f"'{point.record.method}' cannot be decoded: {error}\n"
+            f"  If a stage comes from a plugin file, pass that with --plugin."
+            f"{_plugin_hints(origins, registry)}"
+        ) from None
 
 
 def _plugin_hints(origins: Origins, registry: Registry) -> str:
