@@ -13,6 +13,7 @@ COMMANDS = (
     "run",
     "report",
     "compare",
+    "show",
     "encode",
     "decode",
     "inspect",

@@ -154,11 +154,7 @@ def _build(kind: Any, data: bytes) -> Any:
 
 def assemble(manifest: Manifest, measured: Mapping[str, Measurement], notes: list[str]) -> Run:
     """Join a manifest and its records into what a report reads."""
-    known = [field.name for field in fields(Source)]
-    sources = {
-        name: Source(**{key: source[key] for key in known if key in source})
-        for name, source in manifest.sources.items()
-    }
+    sources = {name: manifest.source(name) for name in manifest.sources}
     set_of = {member: name for name, members in manifest.sets.items() for member in members}
     rungs: Counter[tuple[str, str]] = Counter()
     records = []
@@ -204,13 +200,18 @@ def to_record(
 
 def load_runs(path: str | os.PathLike[str]) -> list[Run]:
     """Return the current run of a result folder, or of each result folder inside a folder."""
+    return [folder.load() for folder in find_folders(path)]
+
+
+def find_folders(path: str | os.PathLike[str]) -> list[ResultFolder]:
+    """Return a result folder, or each result folder inside a folder."""
     path = Path(path)
     path = path.parent if path.name == MANIFEST and path.is_file() else path
     if not path.is_dir():
         problem = "this is not a folder" if path.exists() else "there is no such folder"
         raise InputError(f"{path}: {problem}. Name the folder that `wavebench run` wrote")
     if (path / MANIFEST).exists():
-        return [ResultFolder(path).load()]
+        return [ResultFolder(path)]
     if not (found := sorted(path.glob(f"*/{MANIFEST}"))):
         raise InputError(f"{path}: this folder holds no results. Make some with `wavebench run`")
-    return [ResultFolder(manifest.parent).load() for manifest in found]
+    return [ResultFolder(manifest.parent) for manifest in found]

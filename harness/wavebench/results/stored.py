@@ -2,8 +2,10 @@
 
 import json
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
+
+from wavebench.results.record import Source
 
 FORMAT = 1
 
@@ -55,6 +57,11 @@ class Manifest:
     points: list[dict[str, Any]]
     """Each with ``sequence``, ``method``, ``target`` and ``key``."""
     sets: dict[str, list[str]] = field(default_factory=dict)
+
+    def source(self, sequence: str) -> Source:
+        """Return what was coded of a sequence. Keys that a later release added are ignored."""
+        given = self.sources[sequence]
+        return Source(**{f.name: given[f.name] for f in fields(Source) if f.name in given})
 
 
 def _text(fields: dict[str, Any]) -> bytes:

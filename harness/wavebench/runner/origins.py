@@ -33,7 +33,9 @@ def _path(folder: ResultFolder) -> Path:
 
 def write_origins(folder: ResultFolder, plan: Plan, plugins: tuple[Path, ...]) -> None:
     """Note a run's files. A folder that cannot be written to goes without."""
-    specs = {point["sequence"]: plan.jobs[point["key"]].material.spec for point in plan.manifest.points}
+    specs = {
+        point["sequence"]: plan.jobs[point["key"]].material.spec for point in plan.manifest.points
+    }
     with suppress(InputError, OSError):
         note = {
             "folder": str(folder.path.resolve()),

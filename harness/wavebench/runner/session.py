@@ -14,6 +14,7 @@ from wavebench.results.folder import assemble, folder_name
 from wavebench.results.stored import DamagedError, Measurement
 from wavebench.runner.local import run_locally
 from wavebench.runner.machine import default_jobs, environment, without_folders
+from wavebench.runner.origins import write_origins
 from wavebench.runner.plan import make_plan
 from wavebench.runner.progress import Progress
 from wavebench.runner.tasks import Outcome, Setup, Task
@@ -68,6 +69,7 @@ class _Session:
             if (other := self.folder.read_manifest().name) != manifest.name:
                 self.progress.say(f"This takes the place of '{other}', whose points are kept.")
         self.folder.write_manifest(manifest)
+        write_origins(self.folder, self.plan, self.suite.registry.files)
         self.folder.tidy()
         total = len(self.plan.jobs)
         self.progress.say(

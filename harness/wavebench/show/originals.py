@@ -75,9 +75,10 @@ def _open(point: Point, source: str | Path, pixel_format: str | None) -> Clip:
             errors.append(error)
     if not readable:
         raise errors[0]
+    format = Format(coded.width, coded.height, coded.chroma, coded.bit_depth, _fps(coded))
     raise InputError(
-        f"{source}: these are not the frames that were coded, which were {point.record.frames} "
-        f"of {describe(Format(coded.width, coded.height, coded.chroma, coded.bit_depth, _fps(coded)))}"
+        f"{source}: its samples are not those that were coded: {point.record.frames} frames of "
+        f"{describe(format)}"
     )
 
 

@@ -61,7 +61,9 @@ def make_strip(playback: Playback, frame: int, crop: Crop | None) -> tuple[Image
     crop = crop or telling_crop(shot, format)
     zoom = max(min(-(-_PANEL_HEIGHT // crop.height), 2 * _PANEL_HEIGHT // crop.width), 1)
     size = crop.width * zoom, crop.height * zoom
-    original, *decoded = (_image(f, format) for f in (shot.original, *(t.frame for t in shot.takes)))
+    original, *decoded = (
+        _image(f, format) for f in (shot.original, *(t.frame for t in shot.takes))
+    )
     captions = [["original"]] + [
         [player.point.record.method, f"{player.bpp:#.3g} bpp, {player.psnr[frame]:.2f} dB"]
         for player in playback.players

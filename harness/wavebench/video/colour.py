@@ -72,6 +72,16 @@ def _stretched(plane: Array, factor: int, size: int, axis: int) -> Array:
     return mixed
 
 
+def rgb_weights(format: Format) -> list[list[Fraction]]:
+    """Return for R, G and B the weights of Y, Cb and Cr, and then a constant to add."""
+    red, blue = (Fraction(share, 10000) for share in _RED_AND_BLUE[colour_of(format)[0]])
+    from_cr, from_cb, green = 2 * (1 - red), 2 * (1 - blue), 1 - red - blue
+    rows = (1, 0, from_cr), (1, -from_cb * blue / green, -from_cr * red / green), (1, from_cb, 0)
+    zeros, shares = zip(*_levels(format), strict=True)
+    weights = [[k / share for k, share in zip(row, shares, strict=True)] for row in rows]
+    return [[*row, -sum(k * zero for k, zero in zip(row, zeros, strict=True))] for row in weights]
+
+
 def _to_rgb(frame: Frame, format: Format) -> Frame:
     if format.chroma == "mono":
         return frame * 3
@@ -80,13 +90,9 @@ def _to_rgb(frame: Frame, format: Format) -> Frame:
         _stretched(_stretched(p.astype(np.int64) - zero, y, format.height, 0), x, format.width, 1)
         for p, (zero, _), (y, x) in zip(frame, levels, format.subsamplings, strict=True)
     ]
-    red, blue = (Fraction(share, 10000) for share in _RED_AND_BLUE[colour_of(format)[0]])
-    from_cr, from_cb, green = 2 * (1 - red), 2 * (1 - blue), 1 - red - blue
-    rows = (1, 0, from_cr), (1, -from_cb * blue / green, -from_cr * red / green), (1, from_cb, 0)
     channels = []
-    for row in rows:
-        terms = zip(row, levels, planes, strict=True)
-        y, u, v = (round(k / share * (1 << _INVERSE_BITS)) * p for k, (_, share), p in terms)
+    for row in rgb_weights(format):
+        y, u, v = (round(k * (1 << _INVERSE_BITS)) * p for k, p in zip(row, planes, strict=False))
         channels.append(_rounded(y + u + v, _INVERSE_BITS + 6, format))
     return tuple(channels)
 
