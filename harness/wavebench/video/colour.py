@@ -1,12 +1,14 @@
 """Between RGB and YCbCr, in integers, so that every machine codes the same samples."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from wavebench.errors import InputError
-from wavebench.video.frames import Array, Format, Frame, Matrix, Range
+from wavebench.video.frames import RGB, Array, Clip, Format, Frame, Matrix, Range
+from wavebench.video.settings import format_name
 
 # At full range, times 65536. Grey keeps its value. BT.601 has the figures of JPEG's library.
 _FORWARD = {
@@ -115,6 +117,35 @@ def with_planes(format: Format, luma: bool, rgb: bool) -> Format:
     if luma:
         return format.as_ycbcr("mono") if format.is_rgb else replace(format, chroma="mono")
     return format.as_rgb() if rgb else format
+
+
+class View(Clip):
+    """Some frames of a clip, converted to another format of the same size."""
+
+    def __init__(self, clip: Clip, format: Format, indices: range) -> None:
+        self.format = format
+        self.origins = dict(clip.origins)
+        self._clip = clip
+        self._indices = indices
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def frame(self, index: int) -> Frame:
+        return convert(self._clip.frame(self._indices[index]), self._clip.format, self.format)
+
+    def true_motion(self, current: int, reference: int) -> Array | None:
+        return self._clip.true_motion(self._indices[current], self._indices[reference])
+
+
+def as_coded(clip: Clip, chroma: str | None, warn: Callable[[str], None]) -> Clip:
+    """Turn an RGB clip into YCbCr of ``chroma``, by default 4:4:4, unless that is RGB."""
+    if not clip.format.is_rgb or chroma == RGB:
+        return clip
+    view = View(clip, clip.format.as_ycbcr(chroma or "444"), range(len(clip)))
+    view.origins = {**clip.origins, "chroma": "RGB", "range": "RGB"}
+    warn(f"RGB is coded as {format_name(view.format)} ({describe_colour(view.format)})")
+    return view
 
 
 def split_channels(rgb: Array) -> Frame:

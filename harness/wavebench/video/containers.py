@@ -1,67 +1,97 @@
 """MP4, MKV and whatever else FFmpeg reads, through PyAV.
 
-Frames are counted in the order that the decoder returns them. Timestamps are never used, so no
-frame is dropped or repeated, and samples are read from the planes, so no range is converted.
+Frames are counted in the order that the decoder returns them. Timestamps only set the frame rate,
+so no frame is dropped or repeated, and samples are read from the planes, so no range is converted.
 """
 
 import threading
-from collections.abc import Callable, Generator
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from wavebench.errors import InputError, UnavailableError
-from wavebench.video.colour import from_rgb
+from wavebench.video.colour import as_coded
 from wavebench.video.files import naming
 from wavebench.video.frames import MAX_FRAMES, MAX_PIXELS, Clip, Format, Frame
-from wavebench.video.settings import find_pixel_format, format_name
+from wavebench.video.timing import frame_rate
+from wavebench.video.turning import Turn
+from wavebench.video.unpacking import (
+    INSTALL,
+    picture_format,
+    picture_notes,
+    picture_planes,
+    picture_turn,
+)
 from wavebench.video.y4m import INTERLACED
 
 CONTAINER_SUFFIXES = (
     *(".mkv", ".mp4", ".mov", ".avi", ".webm", ".m4v", ".mpg", ".mpeg", ".ts", ".ivf", ".nut"),
-    *(".mxf", ".264", ".h264", ".265", ".hevc"),
+    *(".mxf", ".264", ".h264", ".265", ".hevc", ".mts", ".m2ts", ".flv", ".3gp", ".wmv", ".avif"),
 )
 
 # These demuxers have no timing to read, and make up 25 fps when the stream states none.
-_UNTIMED = ("h264", "hevc", "m4v", "h263", "obu", "mjpeg")
+_UNTIMED = ("h264", "hevc", "vvc", "m4v", "h263", "obu", "mjpeg", "image2", "_pipe")
 _MATROSKA_SEGMENT = b"\x18\x53\x80\x67"
 
 
-def _decode(path: Path) -> Generator[tuple[Any, Fraction | None], None, None]:
-    """Yield every picture of the main video stream, with the stream's frame rate."""
+@contextmanager
+def _opened(path: Path, problem: Callable[[], str] = str) -> Iterator[Any]:
     import av
 
-    count = 0
+    # A playlist could name a URL: only local files are ever opened.
+    limits = {"protocol_whitelist": "file", "max_pixels": str(2 * MAX_PIXELS)}
     try:
-        # A playlist could name a URL: only local files are ever opened.
-        limits = {"protocol_whitelist": "file", "max_pixels": str(2 * MAX_PIXELS)}
         with av.open(f"file:{path}", options=limits, metadata_errors="ignore") as container:
-            stream: Any = container.streams.best("video")
-            if stream is None or stream.codec_context is None or container.format.name == "tty":
-                raise InputError("the file holds no video that FFmpeg can decode")
-            fps = stream.guessed_rate or stream.average_rate
-            if container.format.name in _UNTIMED:
-                fps = stream.codec_context.framerate
-            for packet in container.demux(stream):
-                for picture in packet.decode():
-                    if picture.is_corrupt or packet.is_corrupt:
-                        raise InputError(f"frame {count} is damaged. Copy the video again")
-                    yield picture, Fraction(fps) if fps else None
-                    count += 1
-            if _promised_size(path, stream) > path.stat().st_size:
-                raise InputError(f"frame {count} is cut off. Copy the video again")
+            yield container
     except av.FFmpegError as error:
-        problem = (
-            f"frame {count} cannot be decoded" if count else "this is no video that can be read"
-        )
         raise InputError(
-            f"{problem} ({error.strerror}). Copy it again or convert it to Y4M; if it is raw "
-            "video, give its size"
+            f"{problem() or 'this is no video that can be read'} ({error.strerror}). Copy it "
+            "again or convert it to Y4M; if it is raw video, give its size"
         ) from None
+
+
+def _main_track(container: Any, warn: Callable[[str], None]) -> Any:
+    """Return the track that FFmpeg prefers, unless it is far shorter than another: a thumbnail."""
+    tracks = [track for track in container.streams.video if track.codec_context is not None]
+    if not tracks or container.format.name == "tty":
+        raise InputError("the file holds no video that FFmpeg can decode")
+    if len(tracks) == 1:
+        return tracks[0]
+    lengths = Counter(packet.stream.index for packet in container.demux(tracks) if packet.size)
+    longest, preferred = max(lengths.values(), default=0), container.streams.best("video")
+    main = max(
+        tracks,
+        key=lambda t: (
+            lengths[t.index] > max(longest // 4, 1),
+            t.index == preferred.index,
+            t.width * t.height,
+        ),
+    )
+    warn(
+        f"of its {len(tracks)} video tracks, track {main.index} is read: {lengths[main.index]} "
+        f"frames of {main.width}x{main.height}. To code another, copy it to a file of its own"
+    )
+    return main
+
+
+def _decode(path: Path, track: int) -> Generator[Any, None, None]:
+    """Yield every picture of a track."""
+    count = 0
+    with _opened(path, lambda: f"frame {count} cannot be decoded" if count else "") as container:
+        stream = container.streams[track]
+        for packet in container.demux(stream):
+            for picture in packet.decode():
+                if picture.is_corrupt or packet.is_corrupt:
+                    raise InputError(f"frame {count} is damaged. Copy the video again")
+                yield picture
+                count += 1
+        if _promised_size(path, stream) > path.stat().st_size:
+            raise InputError(f"frame {count} is cut off. Copy the video again")
 
 
 def _promised_size(path: Path, stream: Any) -> int:
@@ -77,56 +107,20 @@ def _promised_size(path: Path, stream: Any) -> int:
     return entries[-1].pos + entries[-1].size if len(entries) else 0
 
 
-def _is_rgb(picture: Any) -> bool:
-    return bool(picture.format.is_rgb or picture.format.has_palette)
-
-
-def _format(picture: Any) -> Format:
-    layout = picture.format
-    depth = min(max(layout.components[0].bits, 8), 16)
-    if _is_rgb(picture):
-        return Format(picture.width, picture.height, "444", 8 if depth == 8 else 16)
-    factors = (16 // layout.chroma_height(16), 16 // layout.chroma_width(16))
-    chromas = {(1, 1): "444", (1, 2): "422", (2, 2): "420", (1, 4): "411"}
-    if factors not in chromas:
-        raise InputError(f"the pixel format {layout.name} is not supported. Convert it to yuv444p")
-    chroma = "mono" if len(layout.components) < 3 else chromas[factors]
-    return Format(picture.width, picture.height, chroma, depth)
-
-
-def _planes(picture: Any, format: Format) -> Frame:
-    if _is_rgb(picture):
-        rgb = picture.to_ndarray(format="rgb24" if format.bit_depth == 8 else "rgb48le")
-        return from_rgb(rgb, format)
-    stored = find_pixel_format(picture.format.name.replace("yuva", "yuv"))
-    if stored is None or stored.packing != "planar":
-        same = picture.color_range
-        picture = picture.reformat(
-            format=format_name(format), src_color_range=same, dst_color_range=same
-        )
-    dtype = format.dtype.newbyteorder("<")
-    return tuple(
-        np.ndarray(shape, dtype, plane, strides=(plane.line_size, dtype.itemsize)).astype(
-            format.dtype, order="C"
-        )
-        for plane, shape in zip(picture.planes, format.shapes, strict=False)
-    )
-
-
 class _ContainerClip(Clip):
     """Decodes forwards. Asking for an earlier frame starts again from the first."""
 
-    def __init__(self, path: Path, format: Format, frames: int) -> None:
-        self.format = format
-        self._path = path
+    def __init__(self, path: Path, track: int, stored: Format, turn: Turn, frames: int) -> None:
+        self.format = turn.of_format(stored)
+        self._path, self._track, self._stored, self._turn = path, track, stored, turn
         self._frames = frames
         self._lock = threading.Lock()
-        self._pictures = _decode(path)
+        self._pictures = _decode(path, track)
         self._index = -1
         self._picture: Any = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._path, self.format, self._frames)
+        return type(self), (self._path, self._track, self._stored, self._turn, self._frames)
 
     def __len__(self) -> int:
         return self._frames
@@ -136,37 +130,54 @@ class _ContainerClip(Clip):
         with self._lock, naming(self._path):
             if index < self._index:
                 self._pictures.close()
-                self._pictures, self._index = _decode(self._path), -1
+                self._pictures, self._index = _decode(self._path, self._track), -1
             while self._index < index:
-                if (item := next(self._pictures, None)) is None:
+                if (picture := next(self._pictures, None)) is None:
                     raise InputError(f"frame {index} is gone: the file changed in use")
-                self._picture, self._index = item[0], self._index + 1
-            return _planes(self._picture, self.format)
+                self._picture, self._index = picture, self._index + 1
+            return self._turn.of_frame(picture_planes(self._picture, self._stored), self._stored)
 
 
-def read_container(path: Path, warn: Callable[[str], None], keep_rgb: bool = False) -> Clip:
-    """Decode a file once to count and check its frames, since headers often miscount them."""
+def read_container(path: Path, warn: Callable[[str], None], chroma: str | None = None) -> Clip:
+    """Open a file through FFmpeg. RGB becomes ``chroma``, by default 4:4:4."""
     if find_spec("av") is None:
         raise UnavailableError(
-            f"{path}: this is not Y4M, raw video or an image. To read other video, install PyAV: "
-            "pip install 'wavebench[anchors]'"
+            f"{path}: this is not Y4M, raw video or an image. To read other video, {INSTALL}"
         )
-    format, frames, notes = None, 0, {}
-    for picture, fps in _decode(path.absolute()):
-        this = replace(_format(picture), fps=fps)
-        if _is_rgb(picture):
-            this = this.as_rgb() if keep_rgb else this.as_ycbcr()
-        if this != (format := format or this):
-            raise InputError(f"frame {frames} changes size or format. Convert the video to Y4M")
-        frames += 1
-        if frames > MAX_FRAMES:
+    return as_coded(_survey(path.absolute(), warn), chroma, warn)
+
+
+def _survey(path: Path, warn: Callable[[str], None]) -> Clip:
+    """Decode a file once to count and check its frames, since headers often miscount them."""
+    with _opened(path) as container:
+        stream = _main_track(container, warn)
+        track, tick, aspect = stream.index, stream.time_base, stream.sample_aspect_ratio
+        timed = not container.format.name.endswith(_UNTIMED)
+        stated = [stream.guessed_rate, stream.average_rate]
+        stated = stated if timed else [stream.codec_context.framerate]
+    format, turn, notes, stamps, duration = None, None, dict[str, None](), [], 0
+    for picture in _decode(path, track):
+        if format is None:
+            format, turn = picture_format(picture), picture_turn(picture)
+            notes |= dict.fromkeys(picture_notes(picture))
+        if picture_format(picture) != format:
+            raise InputError(f"frame {len(stamps)} changes size or format. Convert it to Y4M")
+        if len(stamps) == MAX_FRAMES:
             raise InputError(f"the file is past the limit of {MAX_FRAMES:,} frames. Split it")
+        stamps.append(picture.pts)
+        duration = picture.duration or 0
         if picture.interlaced_frame:
-            notes[INTERLACED] = True
-        if _is_rgb(picture) and not keep_rgb:
-            notes[f"RGB is coded as {format_name(format)} (BT.601, full range)"] = True
+            notes[INTERLACED] = None
     if format is None:
         raise InputError("the file holds no frames. Copy or convert the video again")
-    for note in notes:
+    if turn is None:
+        turn = Turn()
+        notes["its tag asks for a turn that is no right angle; it is coded as stored"] = None
+    for note in (*notes, *turn.notes()):
         warn(note)
-    return _ContainerClip(path.absolute(), format, frames)
+    usable = timed and tick and None not in stamps
+    fps, origin = frame_rate(stated, stamps if usable else [], duration, tick, warn)
+    format = replace(format, fps=fps, aspect=Fraction(aspect) if aspect else None)
+    clip = _ContainerClip(path, track, format, turn, len(stamps))
+    clip.origins = {"fps": origin}
+    return clip

@@ -128,6 +128,7 @@ class DemoClip(Clip):
 
     def __init__(self, size: tuple[int, int] | None = None) -> None:
         self.format = FORMAT if size is None else replace(FORMAT, width=size[0], height=size[1])
+        self.origins = dict.fromkeys(("size", "depth", "chroma", "fps"), "built in")
 
     def __len__(self) -> int:
         return FRAMES

@@ -1,9 +1,10 @@
 """Frames, their format, and the clip that holds them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from types import MappingProxyType
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -119,6 +120,8 @@ class Clip(ABC):
     """
 
     format: Format
+    origins: Mapping[str, str] = MappingProxyType({})
+    """Where ``size``, ``depth``, ``chroma``, ``range`` and ``fps`` came from, if not a header."""
 
     @abstractmethod
     def __len__(self) -> int:

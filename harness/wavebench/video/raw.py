@@ -1,57 +1,47 @@
-"""Raw YUV, whose geometry comes from settings or from the file's name."""
+"""Raw video, whose geometry comes from settings or from the file's name."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from importlib.util import find_spec
 from math import isqrt
 from pathlib import Path
 
-from wavebench.errors import InputError
-from wavebench.video.frames import MAX_FRAMES, Clip, Format
+import numpy as np
+
+from wavebench.errors import InputError, UnavailableError
+from wavebench.video.files import naming
+from wavebench.video.frames import MAX_FRAMES, Clip, Format, Frame
+from wavebench.video.names import (
+    fps_in_name,
+    named_layout,
+    pixel_format_in_name,
+    read_name,
+    size_in_name,
+)
 from wavebench.video.planar import PlanarClip, frame_size
-from wavebench.video.settings import (
-    NAMED_SIZES,
-    PixelFormat,
-    describe,
-    find_pixel_format,
-    format_name,
-    parse_fps,
+from wavebench.video.reading import READ_AS
+from wavebench.video.settings import NAMED_SIZES, PixelFormat, describe, format_name
+from wavebench.video.unpacking import INSTALL
+
+__all__ = [
+    "RAW_SUFFIXES",
+    "fps_in_name",
+    "pixel_format_in_name",
+    "read_raw",
+    "read_raw_frames",
+    "size_in_name",
+]
+
+RAW_SUFFIXES = (
+    *(".yuv", ".raw", ".y", ".gray", ".cif", ".qcif", ".sif", ".i420", ".nv12", ".uyvy", ".nv21"),
+    *(".yv12", ".iyuv", ".yuy2", ".yuyv", ".yvyu", ".i422", ".i444", ".nv16", ".nv24", ".grey"),
+    *(".p010", ".p016", ".p210", ".y210", ".y410", ".v210", ".4cif", ".rgb", ".bgr", ".rgba"),
 )
 
-RAW_SUFFIXES = (".yuv", ".raw", ".y", ".gray", ".cif", ".qcif", ".sif", ".i420", ".nv12", ".uyvy")
-
-_RATE = r"[1-9]\d{0,2}(?:\.\d{1,3})?"
 _COMMON_SIZES = (*NAMED_SIZES.values(), (416, 240), (832, 480), (720, 480), (720, 576), (1024, 768))
-
-
-def size_in_name(name: str) -> tuple[int, int] | None:
-    """Return the (width, height) that a name such as ``bus_cif`` or ``Park_416x240`` states."""
-    if match := re.search(r"(?<!\d)(\d{1,5})x(\d{1,5})(?!\d)", name.lower()):
-        return int(match[1]), int(match[2])
-    names = "|".join(NAMED_SIZES)
-    match = re.search(rf"(?<![a-z0-9])({names})(?![a-z])", name.lower())
-    return NAMED_SIZES[match[1]] if match else None
-
-
-def fps_in_name(name: str) -> Fraction | None:
-    """Return the rate in ``30fps``, ``50Hz``, ``720p50`` or ``416x240_50``. None is guessed."""
-    if match := re.search(rf"(?<![\d.])({_RATE})[_ ]?(?:fps|hz)", name.lower()):
-        return parse_fps(match[1])
-    after_size = r"(?:\dx\d+[_@p-]|(?<!\d)(?:720|1080|2160|4320)p_?)"
-    match = re.search(rf"{after_size}({_RATE})(?![a-z0-9]|[_-]?(?:bit|frames))", name.lower())
-    # Larger numbers are chroma formats or counts of frames.
-    return parse_fps(match[1]) if match and float(match[1]) <= 120 else None
-
-
-def pixel_format_in_name(name: str) -> PixelFormat:
-    """Return what words such as ``444`` and ``10bit`` state. The default is 8-bit 4:2:0."""
-    name = name.lower()
-    words = re.split(r"[^a-z0-9]+", name)[1:]
-    default = PixelFormat("mono" if name.endswith(".y") else "420")
-    found = next(filter(None, map(find_pixel_format, reversed(words))), default)
-    depth = re.search(r"(?<![a-z0-9])(8|9|1[0-6])(?:[_-]?bits?|b)(?![a-z])", name)
-    return replace(found, bit_depth=int(depth[1])) if depth else found
+_PROBES, _PROBE_SIZE = 16, 1 << 14
 
 
 def read_raw(
@@ -62,32 +52,134 @@ def read_raw(
     warn: Callable[[str], None],
 ) -> Clip:
     """Open a raw file. What is not given comes from its name, and is then shown."""
-    length = path.stat().st_size
-    inferred = size is None or pixels is None or (fps is None and fps_in_name(path.name))
-    pixels = pixels or pixel_format_in_name(path.name)
-    size = size or size_in_name(path.name)
-    if size is None:
-        fits = _fitting(length, Format(1, 1, pixels.chroma, pixels.bit_depth))
+    format, stored, origins = _geometry(path, path.name, size, pixels, fps)
+    length, step = path.stat().st_size, stored.frame_bytes(format)
+    frames, rest = divmod(length, step)
+    if rest:
+        layout = stored.packing if stored.by_ffmpeg else format_name(format)
+        raise InputError(
+            f"{length:,} bytes are not whole frames of {format.width}x{format.height} {layout}: "
+            f"frame {frames} has {rest:,} of its {step:,} bytes. The file is cut off, or needs "
+            f"another --size or --format. {'' if stored.by_ffmpeg else _fitting(length, format)}"
+        )
+    if frames > MAX_FRAMES:
+        raise InputError(f"{frames:,} frames are past the limit of {MAX_FRAMES:,}. Check the size")
+    clip = PlanarClip(path, format, range(0, length, step), stored.packing)
+    return _shown(clip, stored, origins, warn)
+
+
+class _FileForEachFrame(Clip):
+    def __init__(self, paths: Sequence[Path], format: Format, packing: str) -> None:
+        self.format = format
+        self._frames = [PlanarClip(path, format, [0], packing) for path in paths]
+
+    def __len__(self) -> int:
+        return len(self._frames)
+
+    def frame(self, index: int) -> Frame:
+        return self._frames[index].frame(0)
+
+
+def read_raw_frames(
+    paths: Sequence[Path],
+    size: tuple[int, int] | None,
+    pixels: PixelFormat | None,
+    fps: Fraction | None,
+    warn: Callable[[str], None],
+) -> Clip:
+    """Open raw files of one frame each, going by what their names share, or by their folder's."""
+    parts = zip(*(re.split(r"(\d+)", path.name) for path in paths), strict=False)
+    # The frame number is left out, lest 30 or 420 be taken for a rate or a format.
+    name = "".join(same[0] if len(set(same)) == 1 else "#" for same in parts)
+    if size_in_name(name) is None:
+        name = f"{paths[0].absolute().parent.name}_#{name}"
+    format, stored, origins = _geometry(paths[0], name, size, pixels, fps)
+    for path in paths:
+        with naming(path):
+            if (length := path.stat().st_size) != stored.frame_bytes(format):
+                raise InputError(
+                    f"it has {length:,} bytes, and one frame of {describe(format)} has "
+                    f"{stored.frame_bytes(format):,}. Check --size and --format; a folder of "
+                    "whole clips is a set, as in {set: NAME, path: FOLDER}"
+                )
+    return _shown(_FileForEachFrame(paths, format, stored.packing), stored, origins, warn)
+
+
+def _shown(
+    clip: Clip, stored: PixelFormat, origins: dict[str, str], warn: Callable[[str], None]
+) -> Clip:
+    clip.origins = origins
+    if {origins[fact] for fact in ("size", "depth")} != {"setting"} or origins["fps"] == "name":
+        packing = "" if stored.packing == "planar" else f", stored as {stored.packing}"
+        warn(f"{READ_AS}{describe(clip.format)}, {len(clip)} frames{packing}, going by its name")
+    return clip
+
+
+def _geometry(
+    path: Path,
+    name: str,
+    size: tuple[int, int] | None,
+    pixels: PixelFormat | None,
+    fps: Fraction | None,
+) -> tuple[Format, PixelFormat, dict[str, str]]:
+    """Return a file's format, how it is stored, and where each fact came from."""
+    words = _two_byte_layout(path) if pixels is None else None
+    named = read_name(name, pixels.bit_depth > 8 if pixels else words is not None)
+    stored = pixels or named_layout(named)
+    if words is not None and stored.bit_depth == 8 and not stored.by_ffmpeg:
+        planar = format_name(Format(1, 1, stored.chroma))
+        wanted = {"420": "p010le", "422": "p210le"}.get(stored.chroma, f"{planar}16le")
+        raise InputError(
+            "its bytes pair up as samples of more than 8 bits, which its name does not say. Give "
+            f"--format {wanted if words == 'high' else planar + words} (format: in a suite); or "
+            f"--format {planar}, if it does have 8 bits"
+        )
+    if stored.by_ffmpeg and find_spec("av") is None:
+        raise UnavailableError(f"{path}: to unpack {stored.packing}, {INSTALL}")
+    if (sides := size or named.size) is None:
+        fits = _fitting(path.stat().st_size, Format(1, 1, stored.chroma, stored.bit_depth))
         raise InputError(
             "raw video does not say its size. Give --size (size: in a suite), or name the file "
             f"like clip_352x288.yuv. {fits}"
         )
-    format = Format(*size, pixels.chroma, pixels.bit_depth, fps or fps_in_name(path.name))
-    if pixels.packing in ("yuyv", "uyvy") and format.width % 2:
+    format = Format(*sides, stored.chroma, stored.bit_depth, fps or named.fps)
+    if re.match("yuyv|uyvy|yvyu|y21|v210", stored.packing) and format.width % 2:
         raise InputError(f"packed 4:2:2 needs an even width, not {format.width}. Check the size")
-    frames, rest = divmod(length, frame_size(format))
-    if rest:
-        raise InputError(
-            f"{length:,} bytes are not whole frames of {size[0]}x{size[1]} {format_name(format)}: "
-            f"frame {frames} has {rest:,} of its {frame_size(format):,} bytes. The file is cut "
-            f"off, or needs another --size or --format. {_fitting(length, format)}"
-        )
-    if frames > MAX_FRAMES:
-        raise InputError(f"{frames:,} frames are past the limit of {MAX_FRAMES:,}. Check the size")
-    if inferred:
-        packing = "" if pixels.packing == "planar" else f", stored as {pixels.packing}"
-        warn(f"read as {describe(format)}, {frames} frames{packing}, going by its name")
-    return PlanarClip(path, format, range(0, length, frame_size(format)), pixels.packing)
+
+    def origin(setting: object, in_name: object) -> str:
+        return "setting" if setting else "name" if in_name else "assumed"
+
+    origins = {
+        "size": origin(size, named.size),
+        "depth": origin(pixels, named.depth or stored.packing != "planar"),
+        "chroma": origin(pixels, named.pixels or stored != PixelFormat("420", stored.bit_depth)),
+        "range": origin(None, named.range),
+        "fps": origin(fps, named.fps),
+    }
+    return replace(format, range=named.range, matrix=named.matrix), stored, origins
+
+
+def _two_byte_layout(path: Path) -> str | None:
+    """Tell from a file's bytes whether its samples take two each, and how.
+
+    Return a depth and byte order such as ``10le``, or ``high`` for samples in the high bits.
+    """
+    length, probes = path.stat().st_size, {}
+    with path.open("rb") as file:
+        for probe in range(_PROBES):
+            start = file.seek(length * probe // _PROBES & ~1)
+            probes[start] = file.read(min(_PROBE_SIZE, length - start) & ~1)
+    first, second = np.frombuffer(b"".join(probes.values()), np.uint8).reshape(-1, 2).T
+    if length < 64:
+        return None
+    for order, low, high in (("le", first, second), ("be", second, first)):
+        if high.max() < 16 and low.max() >= 64:
+            return f"{10 if high.max() < 4 else 12}{order}"
+    if not (first & 15).any() and len(set(first.tolist())) > 2 and (second & 15).any():
+        return "high"
+    # Low bytes are like noise, while high bytes are as smooth as the picture.
+    rough, smooth = (np.abs(np.diff(lane.astype(np.int16))).mean() for lane in (first, second))
+    return "16le" if rough > 48 and rough > 6 * smooth else None
 
 
 def _fitting(length: int, format: Format) -> str:

@@ -4,24 +4,27 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from wavebench.errors import InputError
 from wavebench.video import netpbm, y4m
-from wavebench.video.colour import convert, describe_colour, with_planes
+from wavebench.video.colour import View, as_coded, describe_colour, with_planes
 from wavebench.video.containers import CONTAINER_SUFFIXES, read_container
 from wavebench.video.demo import DemoClip
 from wavebench.video.files import naming
 from wavebench.video.folders import check_series, frame_files
-from wavebench.video.frames import RGB, Array, Clip, Format, Frame
+from wavebench.video.frames import RGB, Clip
 from wavebench.video.images import IMAGE_SUFFIXES, read_images
 from wavebench.video.lookup import locate, sequence_name
-from wavebench.video.raw import RAW_SUFFIXES, read_raw
+from wavebench.video.raw import RAW_SUFFIXES, read_raw, read_raw_frames
+from wavebench.video.reading import Reading
 from wavebench.video.settings import describe, parse_format, parse_fps, parse_size
 
-_SUN_RASTER = b"\x59\xa6\x6a\x95"
+_OLD_IMAGES = (b"\x59\xa6\x6a\x95", b"\x01\xda\0\1", b"\x01\xda\1\1")
+"""The starts of Sun raster and SGI files, which go by many suffixes."""
 
 
 @dataclass(frozen=True)
@@ -62,22 +65,6 @@ class SequenceSpec:
         return sequence_name(self.source)
 
 
-class _View(Clip):
-    def __init__(self, clip: Clip, format: Format, indices: range) -> None:
-        self.format = format
-        self._clip = clip
-        self._indices = indices
-
-    def __len__(self) -> int:
-        return len(self._indices)
-
-    def frame(self, index: int) -> Frame:
-        return convert(self._clip.frame(self._indices[index]), self._clip.format, self.format)
-
-    def true_motion(self, current: int, reference: int) -> Array | None:
-        return self._clip.true_motion(self._indices[current], self._indices[reference])
-
-
 def open_sequence(spec: SequenceSpec, warn: Callable[[str], None] | None = None) -> Clip:
     """Find and check a sequence. Its frames are read later, one at a time.
 
@@ -92,13 +79,16 @@ def open_sequence(spec: SequenceSpec, warn: Callable[[str], None] | None = None)
 
     with naming(label):
         clip = DemoClip(spec.size) if path is None else _read(path, spec, note)
-        _check_settings(clip.format, spec)
+        _check_settings(clip, spec)
         indices = _choose_frames(len(clip), spec)
     fps = spec.fps or clip.format.fps
     format = replace(clip.format, fps=fps and fps / spec.step)
+    view = View(clip, with_planes(format, spec.luma, spec.rgb), indices)
+    changed = {"chroma": view.format.chroma != format.chroma, "fps": spec.fps or spec.step > 1}
+    view.origins = {**clip.origins, **{fact: "setting" for fact in changed if changed[fact]}}
     if spec.rgb and format.chroma not in ("mono", RGB):
         note(f"it is YCbCr, so the reference is its RGB by {describe_colour(format)}")
-    return _View(clip, with_planes(format, spec.luma, spec.rgb), indices)
+    return view
 
 
 def holds_rgb(spec: SequenceSpec) -> bool:
@@ -107,6 +97,15 @@ def holds_rgb(spec: SequenceSpec) -> bool:
         return False
     with naming(path):
         return _read(path, replace(spec, rgb=True), lambda _: None).format.is_rgb
+
+
+def open_aloud(spec: SequenceSpec, say: Callable[[str], None], warn: Callable[[str], None]) -> Clip:
+    """Open a sequence, and ``say`` in a line how it was read."""
+    reading, label = Reading(), locate(spec.source) or spec.source
+    clip = open_sequence(spec, partial(reading.hear, label))
+    reading.add(clip)
+    reading.tell(str(label), say, warn)
+    return clip
 
 
 def source_files(source: str | Path) -> list[Path]:
@@ -118,10 +117,15 @@ def source_files(source: str | Path) -> list[Path]:
 def _read(path: Path, spec: SequenceSpec, warn: Callable[[str], None]) -> Clip:
     pixels = None if spec.format is None else parse_format(spec.format)
     chroma = RGB if spec.rgb else None if pixels is None else pixels.chroma
+    deep = spec.rgb or (pixels is not None and pixels.bit_depth > 8)
+    if pixels is not None and pixels.chroma == RGB and not spec.rgb:
+        chroma = None
     if path.is_dir() or not path.exists():
         files = frame_files(path)
         check_series(files, warn)
-        return read_images(files, chroma, warn)
+        if _is_raw(files[0], spec):
+            return as_coded(read_raw_frames(files, spec.size, pixels, spec.fps, warn), chroma, warn)
+        return read_images(files, chroma, warn, deep)
     if not path.is_file():
         raise InputError("a pipe or device cannot be read twice. Save the video to a file first")
     with path.open("rb") as file:
@@ -132,23 +136,37 @@ def _read(path: Path, spec: SequenceSpec, warn: Callable[[str], None]) -> Clip:
         raise InputError("this is a Git LFS pointer, not the video. Get that with: git lfs pull")
     if start.startswith(y4m.MAGIC) or suffix == ".y4m":
         return y4m.read_y4m(path, warn)
-    known = suffix in IMAGE_SUFFIXES or suffix in CONTAINER_SUFFIXES
-    if suffix in RAW_SUFFIXES or (spec.size is not None and not known):
-        return read_raw(path, spec.size, pixels, spec.fps, warn)
-    if suffix in IMAGE_SUFFIXES or netpbm.MAGIC.match(start) or start.startswith(_SUN_RASTER):
-        return read_images([path], chroma, warn)
+    if _is_raw(path, spec):
+        return as_coded(read_raw(path, spec.size, pixels, spec.fps, warn), chroma, warn)
+    if suffix in IMAGE_SUFFIXES or netpbm.MAGIC.match(start) or start.startswith(_OLD_IMAGES):
+        return read_images([path], chroma, warn, deep)
     if start.startswith(b"WVB"):
         raise InputError("this is a coded stream. Turn it into video with: wavebench decode")
-    return read_container(path, warn, spec.rgb)
+    return read_container(path, warn, chroma)
 
 
-def _check_settings(format: Format, spec: SequenceSpec) -> None:
+def _is_raw(path: Path, spec: SequenceSpec) -> bool:
+    suffix = path.suffix.lower()
+    if suffix in (*IMAGE_SUFFIXES, *CONTAINER_SUFFIXES, ".y4m"):
+        return False
+    if suffix in RAW_SUFFIXES and not suffix.startswith(".rgb"):
+        return True
+    with path.open("rb") as file:
+        start = file.read(4)
+    image = start.startswith(_OLD_IMAGES) or netpbm.MAGIC.match(start)
+    return not image and (suffix in RAW_SUFFIXES or spec.size is not None)
+
+
+def _check_settings(clip: Clip, spec: SequenceSpec) -> None:
     """Refuse a size or format that the file contradicts, since nothing is ever rescaled."""
+    format = clip.format
     if spec.size not in (None, (format.width, format.height)):
         raise InputError(f"it is {describe(format)}, and is never resized. Leave the size out")
     if spec.format is not None:
         pixels = parse_format(spec.format)
-        if format.is_rgb:
+        if pixels.chroma == RGB and clip.origins.get("chroma") == "RGB":
+            format = format.as_rgb()
+        if format.is_rgb and pixels.chroma != RGB:
             raise InputError(
                 f"RGB is kept as it is, not as {spec.format}. Leave the format out; to code it "
                 "with less chroma, set scheme.ycbcr_chroma"

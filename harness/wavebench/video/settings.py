@@ -74,7 +74,52 @@ class PixelFormat:
     chroma: str = "420"
     bit_depth: int = 8
     packing: str = "planar"
-    """``planar``, ``big-endian``, ``yv12``, ``nv12``, ``nv21``, ``yuyv`` or ``uyvy``."""
+    """``planar``, ``big-endian``, ``yv12``, ``nv12``, ``nv21``, ``yuyv``, ``uyvy``, ``packed``
+    (Y, U and V of each pixel together), or FFmpeg's name of a layout that it unpacks."""
+
+    @property
+    def by_ffmpeg(self) -> bool:
+        """Whether it takes FFmpeg to unpack it."""
+        return _without_order(self.packing) in _BY_FFMPEG
+
+    def frame_bytes(self, format: Format) -> int:
+        """Return the size of a stored frame."""
+        if self.packing == "v210":  # 48 pixels take 128 bytes, and rows are padded to that.
+            return -(-format.width // 48) * 128 * format.height
+        if self.by_ffmpeg and (size := _BY_FFMPEG[_without_order(self.packing)][2]):
+            return size * format.pixels
+        return sum(height * width for height, width in format.shapes) * format.dtype.itemsize
+
+
+_BY_FFMPEG = {
+    **{
+        f"p{digit}{depth}": (chroma, depth, 0)
+        for digit, chroma in (("0", "420"), ("2", "422"), ("4", "444"))
+        for depth in (10, 12, 16)
+    },
+    **{f"y2{depth}": ("422", depth, 0) for depth in (10, 12, 16)},
+    **dict.fromkeys(("nv16", "yvyu422"), ("422", 8, 0)),
+    **dict.fromkeys(("nv20", "v210"), ("422", 10, 0)),
+    **dict.fromkeys(("nv24", "nv42", "vyu444"), ("444", 8, 0)),
+    **dict.fromkeys(("vuya", "vuyx", "ayuv", "uyva"), ("444", 8, 4)),
+    **dict.fromkeys(("xv30", "v30x"), ("444", 10, 4)),
+    "xv36": ("444", 12, 8),
+    **dict.fromkeys(("xv48", "ayuv64"), ("444", 16, 8)),
+    **dict.fromkeys(("rgb24", "bgr24", "gbrp"), ("rgb", 8, 0)),
+    **dict.fromkeys(("rgba", "bgra", "argb", "abgr", "rgb0", "bgr0"), ("rgb", 8, 4)),
+    **{f"gbrp{depth}": ("rgb", depth, 0) for depth in (10, 12, 14, 16)},
+    **dict.fromkeys(("rgb48", "bgr48"), ("rgb", 16, 0)),
+    **dict.fromkeys(("rgba64", "bgra64"), ("rgb", 16, 8)),
+}
+"""Chroma, depth, and the bytes of a pixel where they are more than planes would take."""
+_FOURCCS = {
+    **{"yvyu": "yvyu422", "y410": "xv30", "y412": "xv36", "y416": "xv48", "v410": "v30x"},
+    **{"v308": "vyu444", "v408": "uyva", "rgb888": "rgb24", "bgr888": "bgr24"},
+    **{"i010": "yuv420p10", "i210": "yuv422p10", "i410": "yuv444p10", "i012": "yuv420p12"},
+    **{"y800": "gray", "y10": "gray10", "y12": "gray12", "y16": "gray16"},
+    **{"yuv420sp": "nv12", "420sp": "nv12", "yuv422sp": "nv16", "yuv444sp": "nv24"},
+}
+"""Other names, with FFmpeg's for the same layout."""
 
 
 _ALIASES = {
@@ -82,6 +127,10 @@ _ALIASES = {
     "iyuv": PixelFormat(),
     "y8": PixelFormat("mono"),
     "yv12": PixelFormat(packing="yv12"),
+    "yv16": PixelFormat("422", packing="yv12"),
+    "yv24": PixelFormat("444", packing="yv12"),
+    "yuv24": PixelFormat("444", packing="packed"),
+    "2vuy": PixelFormat("422", packing="uyvy"),
     "nv12": PixelFormat(packing="nv12"),
     "nv21": PixelFormat(packing="nv21"),
     "yuy2": PixelFormat("422", packing="yuyv"),
@@ -94,9 +143,18 @@ _PLANAR = re.compile(r"(?:(?:yuvj?|p|i)?(420|422|444|411|400)p?|gray|grey|mono)(
 _COMMON = ("yuv420p", "yuv422p", "yuv444p", "yuv411p", "gray", "yuv420p10le", "nv12", "uyvy422")
 
 
+def _without_order(name: str) -> str:
+    return re.sub("[lb]e$", "", name)
+
+
 def find_pixel_format(name: str) -> PixelFormat | None:
     """Return the pixel format of that name, if there is one. Names follow FFmpeg's."""
     name = name.strip().lower().replace(":", "")
+    name = _FOURCCS.get(name, name)
+    if (stem := _without_order(name)) in _BY_FFMPEG:
+        chroma, depth, _ = _BY_FFMPEG[stem]
+        order = "" if depth == 8 or stem == "v210" else name.removeprefix(stem) or "le"
+        return PixelFormat(chroma, depth, stem + order)
     match = _PLANAR.fullmatch(name)
     if not match or not 8 <= (depth := int(match[2] or 8)) <= 16:
         return _ALIASES.get(name)
