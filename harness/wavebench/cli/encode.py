@@ -1,7 +1,9 @@
 """``wavebench encode``: one sequence, one method, one rate, one stream."""
 
 import json
+import sys
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -55,9 +57,10 @@ def command(
 ) -> None:
     """Encode a sequence into a .wvb stream."""
     from wavebench import codec, video
-    from wavebench.codec.colour import open_for
+    from wavebench.codec.colour import spec_for
     from wavebench.video.files import refuse_overwriting, replacing
     from wavebench.video.lookup import SUFFIXES
+    from wavebench.video.sequence import open_aloud
 
     codec.reuse_freed_memory()
     rate, registry = shared.chosen_rate(bpp, kbps), load_registry(plugins)
@@ -73,7 +76,7 @@ def command(
         luma=luma,
         rgb=rgb,
     )
-    clip = open_for(recipe.scheme, spec, warn)
+    clip = open_aloud(spec_for(recipe.scheme, spec), partial(print, file=sys.stderr), warn)
     refuse_overwriting(output, *video.source_files(source), *registry.files)
     if output.suffix.lower() in SUFFIXES:
         raise InputError(f"{output}: a stream is not a {output.suffix} file. Name it .wvb")

@@ -8,6 +8,12 @@ import typer
 
 from wavebench.errors import InputError, WavebenchError
 
+_VERDICTS = {
+    True: "verified: it has the published SHA-256",
+    False: "its SHA-256 is not the published one, so results on it may not compare with others'",
+    None: "no SHA-256 is published for it; later downloads are held to this one's",
+}
+
 
 def command(
     names: Annotated[
@@ -15,12 +21,12 @@ def command(
         typer.Argument(metavar="NAME...", help="With no name, list the catalogue."),
     ] = None,
     force: Annotated[
-        bool, typer.Option("--force", help="Download again, and record the new hash.")
+        bool, typer.Option("--force", help="Download again, and accept whatever hash it has.")
     ] = False,
 ) -> None:
     """Download test sequences into the cache."""
     from wavebench.video.catalogue import CATALOGUE, cache_folder
-    from wavebench.video.download import check_name
+    from wavebench.video.download import check_name, is_published
 
     if not names:
         for name, content in CATALOGUE.items():
@@ -31,7 +37,8 @@ def command(
     failed = False
     for name in dict.fromkeys([check_name(name) for name in names]):
         try:
-            print(_fetch_with_bar(name, force))
+            print(path := _fetch_with_bar(name, force))
+            print(f"{name}: {_VERDICTS[is_published(path)]}", file=sys.stderr)
         except InputError:
             raise
         except WavebenchError as error:

@@ -1,11 +1,10 @@
 """What a scheme gets of an RGB clip, and which of a clip's tags a stream keeps."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
-from wavebench.api import Clip, Format, Scheme
+from wavebench.api import Format, Scheme
 from wavebench.errors import InputError
-from wavebench.video import SequenceSpec, open_sequence
+from wavebench.video import SequenceSpec
 from wavebench.video.colour import colour_of
 from wavebench.video.sequence import holds_rgb
 
@@ -18,12 +17,10 @@ def sets_conversion(scheme: Scheme) -> bool:
     return any(getattr(scheme, name) != fields[name].default for name in _CONVERSION)
 
 
-def open_for(scheme: Scheme, spec: SequenceSpec, warn: Callable[[str], None]) -> Clip:
-    """Open a sequence, and leave its RGB as it is for a scheme that has its own way with RGB."""
+def spec_for(scheme: Scheme, spec: SequenceSpec) -> SequenceSpec:
+    """Ask for a sequence's RGB as it is, if a scheme has its own way with RGB."""
     own_way = scheme.codes_rgb or sets_conversion(scheme)
-    if own_way and not spec.luma and holds_rgb(spec):
-        spec = replace(spec, rgb=True)
-    return open_sequence(spec, warn)
+    return replace(spec, rgb=True) if own_way and not spec.luma and holds_rgb(spec) else spec
 
 
 def coded_format(format: Format, scheme: Scheme) -> Format:

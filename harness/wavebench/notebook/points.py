@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from wavebench import codec
 from wavebench.api import Method, Scheme, Stage, convert, hookimpl
-from wavebench.codec.colour import open_for
+from wavebench.codec.colour import spec_for
 from wavebench.errors import InputError
 from wavebench.notebook.arrays import Planes, Video, as_source, to_arrays, to_clip
 from wavebench.notebook.suites import listed, to_row
@@ -129,7 +129,7 @@ def _clip(
 ) -> Clip:
     if isinstance(video, str | os.PathLike):
         spec = SequenceSpec(as_source(video), fps=fps, frames=frames, luma=luma, rgb=rgb)
-        video = open_for(scheme, spec, warnings.warn)
+        video = open_sequence(spec_for(scheme, spec), warnings.warn)
     clip = video if isinstance(video, Clip) else to_clip(video, fps, bit_depth, rgb)
     if bit_depth not in (None, clip.format.bit_depth):
         raise InputError(f"this sequence has {clip.format.bit_depth} bits. Leave bit_depth out")

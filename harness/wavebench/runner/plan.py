@@ -72,7 +72,7 @@ def make_plan(
     reader_code = index.modules(["wavebench.video.sequence"])
     sets = suite.sets
     stand_ins = {name: path for name, path in stand_ins.items() if name not in sets}
-    finder = Finder(folder, stand_ins, frames, reader_code, progress.warn, note)
+    finder = Finder(folder, stand_ins, frames, reader_code, note)
     materials, skipped = _find_all(suite, finder, progress)
     metrics = {}
     for metric in suite.metrics:
@@ -138,6 +138,8 @@ def _find_all(
             f"{suite.sequences[0].node.file}: every sequence is missing, so all are skipped."
             f"{reasons}\nOr use a file of your own: --sequence {next(iter(skipped))}=PATH"
         )
+    for name, reading in finder.readings.items():
+        reading.tell(name, progress.say, progress.warn)
     for name, reason in skipped.items():
         progress.warn(f"skipping {name}: {reason}")
     return materials, {name: without_folders(reason) for name, reason in skipped.items()}

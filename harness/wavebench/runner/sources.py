@@ -3,7 +3,8 @@
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from wavebench.errors import InputError, suggest
@@ -20,6 +21,7 @@ from wavebench.video import (
     source_files,
 )
 from wavebench.video.raw import RAW_SUFFIXES
+from wavebench.video.reading import Reading
 
 _SETTLED_AFTER = 2.0
 """Seconds. A file that was written more recently could change again under the same timestamp."""
@@ -60,10 +62,10 @@ class Finder:
     stand_ins: Mapping[str, str | Path]
     most_frames: int | None
     reader_code: str
-    tell: Callable[[str], None]
-    """Hears how a file was read."""
     note: Callable[[str], None]
     """Hears what a reader of the report must know too."""
+    readings: dict[str, Reading] = field(default_factory=dict)
+    """How each set, and each sequence outside one, was read."""
 
     def check_names(self, entries: list[SequenceEntry]) -> None:
         names = [entry.name for entry in entries]
@@ -105,7 +107,9 @@ class Finder:
         capped = replaced or (
             self.most_frames is not None and self.most_frames < (spec.frames or 0)
         )
-        clip = open_sequence(replace(spec, frames=None) if capped else spec, self.tell)
+        reading = self.readings.setdefault(entry.set or entry.name, Reading())
+        hear = partial(reading.hear, spec.source)
+        clip = open_sequence(replace(spec, frames=None) if capped else spec, hear)
         whole = spec.frames or len(clip)
         asked = min(self.most_frames or whole, spec.frames or self.most_frames or whole)
         if len(clip) < asked:
@@ -113,6 +117,7 @@ class Finder:
         spec = replace(spec, frames=min(asked, len(clip)))
         if spec.frames != len(clip):
             clip = open_sequence(spec)
+        reading.add(clip)
         source = replace(
             describe(clip, self._content(spec, clip, stamp, settled)),
             start=spec.start,

@@ -17,7 +17,7 @@ from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
 from wavebench.errors import InputError, WavebenchError, suggest
-from wavebench.video.catalogue import CATALOGUE, cache_folder, mirror
+from wavebench.video.catalogue import CATALOGUE, SHA256, cache_folder, mirror
 from wavebench.video.files import replacing
 from wavebench.video.y4m import MAGIC, read_y4m
 
@@ -40,7 +40,8 @@ def check_name(name: str) -> str:
 def fetch(name: str, progress: Progress = lambda *_: None, force: bool = False) -> Path:
     """Return the cached file of a sequence, downloading it first unless it is there and intact.
 
-    A download that differs from the recorded hash is refused; ``force`` records a new one.
+    A download that differs from the recorded hash, or else from the catalogue's, is refused;
+    ``force`` records a new one.
     """
     path = cache_folder() / f"{check_name(name)}.y4m"
     part, record = _beside(path, "part"), _beside(path, "sha256")
@@ -52,7 +53,7 @@ def fetch(name: str, progress: Progress = lambda *_: None, force: bool = False) 
         address = f"{mirror()}/{path.name}"
         _download(address, part, _beside(path, "version"), progress)
         try:
-            digest = _verify(part, address, recorded)
+            digest = _verify(part, address, recorded, None if force else SHA256.get(path.stem))
             with replacing(record) as file:
                 file.write(f"{digest}  {path.name}\n".encode())
             part.replace(path)
@@ -62,6 +63,12 @@ def fetch(name: str, progress: Progress = lambda *_: None, force: bool = False) 
         finally:
             _beside(path, "version").unlink(missing_ok=True)
     return path
+
+
+def is_published(path: Path) -> bool | None:
+    """Tell whether a fetched file has the catalogue's hash. None if the catalogue has none."""
+    published = SHA256.get(path.stem)
+    return None if published is None else _first_word(_beside(path, "sha256")) == published
 
 
 def file_hash(path: Path) -> str:
@@ -89,16 +96,17 @@ def _alone(lock: Path) -> Iterator[None]:
         yield
 
 
-def _verify(part: Path, address: str, recorded: str | None) -> str:
+def _verify(part: Path, address: str, recorded: str | None, published: str | None) -> str:
     try:
         read_y4m(part, lambda _: None)
     except InputError as error:
         problem = str(error).partition(". ")[0]
         raise WavebenchError(f"{address}: the download was dropped: {problem}") from None
     digest = file_hash(part)
-    if recorded not in (None, digest):
+    if (recorded or published) and digest not in (recorded, published):
+        other = f"the first one had {recorded}" if recorded else f"Xiph's file has {published}"
         raise WavebenchError(
-            f"{address}: the download has SHA-256 {digest}, but the first one had {recorded}. "
+            f"{address}: the download has SHA-256 {digest}, but {other}. "
             "Results on the two would not compare. To accept the new file, pass --force"
         )
     return digest

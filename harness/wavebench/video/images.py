@@ -70,4 +70,6 @@ def read_images(
         return _ImageClip(format, stills)
     if chroma in (None, "mono", RGB):
         return _ImageClip(replace(format, range="full"), stills)
-    return as_coded(_ImageClip(format.as_rgb(), stills), chroma, lambda _: None)
+    clip = as_coded(_ImageClip(format.as_rgb(), stills), chroma, lambda _: None)
+    clip.origins = {"chroma": "setting", "range": "assumed"}
+    return clip
