@@ -29,7 +29,9 @@ def overlays(
         if isinstance(layer, Lines):
             found[name] = [layer]
         else:
-            found[name] = [_squares(layer, shape)] if name == PARTITIONS else layer
+            found[name] = (
+                [_squares(layer, shape)] if name == PARTITIONS and not layer.labels else layer
+            )
     return found
 
 

@@ -18,7 +18,15 @@ MOST_BYTES = 30_000_000
 """The size that a page stays under, unless its frames are named or one alone is larger."""
 _FIXED_BYTES, _BYTES_PER_FIGURES = 100_000, 50
 """Bounds on the style, script and names, and on one point's bits and PSNR for one frame."""
-_SCRIPTS = ("unpack.js", "paint.js", "layers.js", "stage.js", "timeline.js", "main.js")
+_SCRIPTS = (
+    "unpack.js",
+    "paint.js",
+    "layers.js",
+    "stage.js",
+    "timeline.js",
+    "controls.js",
+    "input.js",
+)
 
 
 @dataclass(frozen=True)

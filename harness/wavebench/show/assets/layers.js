@@ -1,12 +1,31 @@
 // Draws the layers of a frame over its picture, and says what their colours mean.
 
-const LINE_COLOURS = [[255, 235, 59], [0, 229, 255], [255, 110, 199], [118, 255, 3]];
-const LABEL_COLOURS = [
-  [230, 159, 0], [86, 180, 233], [0, 158, 115], [204, 121, 167],
-  [240, 228, 66], [0, 114, 178], [213, 94, 0], [220, 220, 220],
+const LINE_COLOURS = [
+  [255, 235, 59],
+  [0, 229, 255],
+  [255, 110, 199],
+  [118, 255, 3],
 ];
-const MASK_COLOURS = [[255, 64, 160], [0, 220, 130], [170, 120, 255]];
-const OUTLINE_COLOURS = [[255, 255, 255], [118, 255, 3], [255, 110, 199]];
+const LABEL_COLOURS = [
+  [230, 159, 0],
+  [86, 180, 233],
+  [0, 158, 115],
+  [204, 121, 167],
+  [240, 228, 66],
+  [0, 114, 178],
+  [213, 94, 0],
+  [220, 220, 220],
+];
+const MASK_COLOURS = [
+  [255, 64, 160],
+  [0, 220, 130],
+  [170, 120, 255],
+];
+const OUTLINE_COLOURS = [
+  [255, 255, 255],
+  [150, 255, 220],
+  [255, 170, 220],
+];
 const MAP_ALPHA = 140;
 
 const cycle = (colours, index) => colours[index % colours.length];
@@ -23,7 +42,9 @@ for (let index = facts.first; index <= lastHeld; index++) {
 
 function indexLayer({ name, kind, labels = [], lines = [], low = Infinity, high = -Infinity }) {
   if (!layerIndex.has(name)) {
-    const alike = [...layerIndex].filter(([key, other]) => other.kind === kind && key !== facts.arrows);
+    const alike = [...layerIndex].filter(
+      ([key, other]) => other.kind === kind && key !== facts.arrows,
+    );
     const colour = cycle(kind === "lines" ? OUTLINE_COLOURS : MASK_COLOURS, alike.length);
     layerIndex.set(name, { kind, colour, labels: [], groups: 0, low, high });
   }
@@ -43,10 +64,14 @@ function levelColour(layer, level) {
 
 function drawMap(pen, layer, scale) {
   const { width, height, values } = layer.levels;
-  layer.image ??= makeImage((rgba, x, y, i) => {
-    rgba[3] = values[i] === facts.clear ? 0 : MAP_ALPHA;
-    if (rgba[3]) setColour(rgba, levelColour(layer, values[i]));
-  }, width, height);
+  layer.image ??= makeImage(
+    (rgba, x, y, i) => {
+      rgba[3] = values[i] === facts.clear ? 0 : MAP_ALPHA;
+      if (rgba[3]) setColour(rgba, levelColour(layer, values[i]));
+    },
+    width,
+    height,
+  );
   pen.drawImage(layer.image, 0, 0, width * layer.cell[1] * scale, height * layer.cell[0] * scale);
 }
 
@@ -61,12 +86,12 @@ function drawLines(pen, layer, scale) {
       path.moveTo(x0, y0);
       path.lineTo(x1, y1);
     }
-    // The dark rim keeps a line in sight on bright pictures.
-    Object.assign(pen, { strokeStyle: "rgb(0 0 0 / 35%)", lineWidth: scale < 3 ? 2 : 3 }).stroke(path);
     const colour = arrows ? cycle(LINE_COLOURS, group) : layerIndex.get(layer.name).colour;
-    Object.assign(pen, { strokeStyle: css(colour), lineWidth: 1, globalAlpha: arrows ? 1 : 0.7 });
-    pen.stroke(path);
-    pen.globalAlpha = 1;
+    const lineWidth = arrows && scale >= 2 ? 1.5 : 1;
+    // The dark rim keeps a line in sight on bright pictures.
+    const rim = `rgb(0 0 0 / ${arrows ? 60 : 25}%)`;
+    Object.assign(pen, { strokeStyle: rim, lineWidth: lineWidth + 1.5 }).stroke(path);
+    Object.assign(pen, { strokeStyle: css(colour), lineWidth }).stroke(path);
   });
 }
 

@@ -1,7 +1,16 @@
 // Makes the images of a frame: pictures, errors, and the map of which point is the better.
 
-const POINT_COLOURS = [[255, 159, 64], [77, 171, 255]];
-const HEAT = [[0, 0, 4], [87, 16, 110], [188, 55, 84], [249, 142, 9], [252, 255, 164]];
+const POINT_COLOURS = [
+  [255, 159, 64],
+  [77, 171, 255],
+];
+const HEAT = [
+  [0, 0, 4],
+  [87, 16, 110],
+  [188, 55, 84],
+  [249, 142, 9],
+  [252, 255, 164],
+];
 const GAIN_BLOCK = 8;
 const RESIDUAL_GAIN = 4;
 const scoredPlanes = facts.planes === "RGB" ? [0, 1, 2] : [0];
@@ -9,13 +18,17 @@ const scoredPlanes = facts.planes === "RGB" ? [0, 1, 2] : [0];
 const css = (colour) => `rgb(${colour.join(" ")})`;
 const letter = (point) => "AB"[point];
 
-/** The error at which maps saturate. It follows the clip's PSNR, and is the same in all frames. */
-const errorScale = (() => {
-  const middle = facts.points.flatMap((point) => point.psnr).sort((a, b) => a - b);
-  const rms = facts.peak / 10 ** (middle[middle.length >> 1] / 20);
-  return 2 ** Math.max(Math.round(Math.log2(4 * rms)), 1);
-})();
-const gainScale = errorScale / 8;
+// Where the maps saturate. That follows the points' usual errors, and is the same in all frames.
+const usualErrors = facts.points.map(({ psnr }) => {
+  const median = [...psnr].sort((a, b) => a - b)[psnr.length >> 1];
+  return facts.peak / 10 ** (median / 20);
+});
+const powerOfTwo = (value) => 2 ** Math.round(Math.log2(value));
+const errorScale = Math.max(powerOfTwo(4 * Math.max(...usualErrors)), 2);
+const gainScale = Math.max(
+  errorScale / 8,
+  powerOfTwo(2.5 * Math.abs(usualErrors[0] - usualErrors.at(-1))),
+);
 
 function ramp(stops, share) {
   const place = clamp(share, 0, 1) * (stops.length - 1);
@@ -59,7 +72,11 @@ function greyImage(levelAt) {
 function pictureImage(planes) {
   const scale = 255 / facts.peak;
   if (planes.length === 1) return greyImage((i) => planes[0].values[i] * scale);
-  const weights = facts.toRgb ?? [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]];
+  const weights = facts.toRgb ?? [
+    [1, 0, 0, 0],
+    [0, 1, 0, 0],
+    [0, 0, 1, 0],
+  ];
   return makeImage((rgba, x, y) => {
     const first = sampleAt(planes, 0, x, y);
     const second = sampleAt(planes, 1, x, y);
@@ -73,7 +90,8 @@ function pictureImage(planes) {
 
 function squaredError(original, planes, i) {
   let sum = 0;
-  for (const plane of scoredPlanes) sum += (original[plane].values[i] - planes[plane].values[i]) ** 2;
+  for (const plane of scoredPlanes)
+    sum += (original[plane].values[i] - planes[plane].values[i]) ** 2;
   return sum / scoredPlanes.length;
 }
 
@@ -119,7 +137,8 @@ const CONTENTS = {
   prediction: (shot, { prediction }) =>
     prediction && greyImage((i) => (prediction[i] * 255) / facts.peak),
   residual: (shot, { prediction, target }) =>
-    prediction && greyImage((i) => 128 + ((target[i] - prediction[i]) * 255 * RESIDUAL_GAIN) / facts.peak),
+    prediction &&
+    greyImage((i) => 128 + ((target[i] - prediction[i]) * 255 * RESIDUAL_GAIN) / facts.peak),
 };
 
 /** Returns the image of a pane, which is "original", "gain" or a point's number. */

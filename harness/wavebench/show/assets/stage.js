@@ -26,9 +26,19 @@ function layOut(count, width, height, zoom, centre) {
     const [columns, rows] = [i + 1, Math.ceil(count / (i + 1))];
     const across = (width - GAP) / columns - GAP;
     const down = (height - GAP) / rows - CAPTION;
-    return { columns, rows, across, down, fit: Math.min(across / facts.width, down / facts.height) };
+    return {
+      columns,
+      rows,
+      across,
+      down,
+      fit: Math.min(across / facts.width, down / facts.height),
+    };
   });
-  const { columns, rows, across, down, fit } = grids.reduce((a, b) => (b.fit > a.fit ? b : a));
+  // A square grid wins a close contest, since its panes keep a useful shape when zoomed.
+  const merit = (grid) => grid.fit * (grid.rows === grid.columns ? 1.15 : 1);
+  const { columns, rows, across, down, fit } = grids.reduce((a, b) =>
+    merit(b) > merit(a) ? b : a,
+  );
   const scale = zoom ? zoom / devicePixelRatio : Math.max(fit, 0.001);
   const w = Math.max(Math.floor(Math.min(across, facts.width * scale)), 1);
   const h = Math.max(Math.floor(Math.min(down, facts.height * scale)), 1);
@@ -47,7 +57,8 @@ function layOut(count, width, height, zoom, centre) {
 
 /** Returns the place in the picture under a place on the stage, by the nearest pane. */
 function pictureAt({ boxes, w, h, scale, corner }, x, y) {
-  const distance = (box) => Math.max(Math.abs(x - box.x - w / 2) / w, Math.abs(y - box.y - h / 2) / h);
+  const distance = (box) =>
+    Math.max(Math.abs(x - box.x - w / 2) / w, Math.abs(y - box.y - h / 2) / h);
   const box = boxes.reduce((a, b) => (distance(b) < distance(a) ? b : a));
   const offset = { x: x - box.x, y: y - box.y };
   const inside = distance(box) < 0.5;
@@ -55,7 +66,12 @@ function pictureAt({ boxes, w, h, scale, corner }, x, y) {
 }
 
 const totalBits = (point, index) => point.bits[index].reduce((sum, bits) => sum + bits);
-const signed = (value, digits) => (value < 0 ? "−" : "+") + Math.abs(value).toFixed(digits);
+const grouped = (count) => count.toLocaleString("en");
+
+function signed(value, digits) {
+  const size = Math.abs(value).toFixed(digits);
+  return Number(size) ? (value < 0 ? "−" : "+") + size : size;
+}
 
 function paneCaption(pane, index) {
   if (pane === "original") return ["Original", ""];
@@ -64,7 +80,7 @@ function paneCaption(pane, index) {
     return ["Where B beats A", `${signed(b - a, 2)} dB`];
   }
   const point = facts.points[pane];
-  const bits = totalBits(point, index).toLocaleString("en");
+  const bits = grouped(totalBits(point, index));
   return [`${letter(pane)}  ${point.method}`, `${point.psnr[index].toFixed(2)} dB · ${bits} bits`];
 }
 
@@ -104,13 +120,18 @@ function drawPane(pen, layout, box, shot, pane, state, from = 0) {
   pen.imageSmoothingEnabled = scale * devicePixelRatio < 1;
   if (image) pen.drawImage(image, 0, 0, facts.width * scale, facts.height * scale);
   pen.imageSmoothingEnabled = false;
-  const layers = shot.takes[pane]?.layers.filter((layer) => state.layers.has(layer.name));
+  const take = shot.takes[state.view === "gain" && pane === "gain" ? 1 : pane];
+  const layers = take?.layers.filter((layer) => state.layers.has(layer.name));
   drawLayers(pen, layers ?? [], scale);
   pen.restore();
 }
 
 function drawWipe(pen, layout, shot, [left, right], state) {
-  const { boxes: [box], w, h } = layout;
+  const {
+    boxes: [box],
+    w,
+    h,
+  } = layout;
   drawPane(pen, layout, box, shot, left, state);
   drawPane(pen, layout, box, shot, right, state, state.wipe);
   drawCaption(pen, left, shot.index, box.x, box.y, w / 2 - GAP);

@@ -35,21 +35,22 @@ function drawQuality(pen, width, top, bottom) {
   });
 }
 
-/** The bars are linear. Their pale foot is motion and header. */
+/** Heights go by the square root, so that intra frames do not flatten the rest. */
 function drawBits(pen, width, top, bottom) {
   const totals = facts.points.map((point) => point.bits.map((_, i) => totalBits(point, i)));
   const most = totals.flat().reduce((a, b) => Math.max(a, b), 1);
   const step = frameWidth(width);
   const bar = Math.min((step * 0.8) / totals.length, 24);
-  drawAxis(pen, width, "Bits", top, bottom, most.toLocaleString("en"), "0");
+  drawAxis(pen, width, "Bits (√ scale)", top, bottom, grouped(most), "0");
   facts.points.forEach(({ bits }, point) => {
     bits.forEach(([header, motion], index) => {
       const x = AXIS + (index + 0.5) * step + (point - totals.length / 2) * bar;
-      const parts = [[totals[point][index], css(POINT_COLOURS[point])], [header + motion, "#fffa"]];
-      for (const [amount, colour] of parts) {
-        pen.fillStyle = colour;
-        pen.fillRect(x, bottom, bar > 4 ? bar - 1 : bar, (-amount / most) * (bottom - top));
-      }
+      const total = totals[point][index];
+      const [across, down] = [bar > 4 ? bar - 1 : bar, Math.sqrt(total / most) * (bottom - top)];
+      pen.fillStyle = css(POINT_COLOURS[point]);
+      pen.fillRect(x, bottom, across, -down);
+      pen.fillStyle = "#fffa";
+      pen.fillRect(x, bottom, across, (-down * (header + motion)) / Math.max(total, 1));
     });
   });
 }

@@ -7,6 +7,7 @@ const frameCount = facts.points[0].psnr.length;
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+const isHeld = (index) => facts.first <= index && index <= lastHeld;
 const packedFrame = (index) => JSON.parse(frameBlocks[index - facts.first].textContent);
 
 async function inflate(base64) {
