@@ -7,6 +7,7 @@ from pathlib import Path
 
 from wavebench.codec import Rate
 from wavebench.errors import InputError, suggest
+from wavebench.report.figures.recipes import conditions_in_words
 from wavebench.results import Record, ResultFolder, Source
 from wavebench.results.folder import find_folders, to_record
 from wavebench.results.stored import DamagedError, Manifest, Measurement
@@ -143,6 +144,10 @@ def caveats(points: Sequence[Point], rates: Sequence[Rate]) -> list[str]:
                 f"{abs(excess):.1%} {'more' if excess > 0 else 'fewer'} bits than "
                 f"{lead.record.method} at {lead.rate():.4g} bpp"
             )
+    stated = {p.record.method: words for p in points if (words := conditions_in_words(p.record))}
+    if len(set(stated.values())) > 1:
+        each = "; ".join(f"{method} has {words}" for method, words in stated.items())
+        notes.append(f"the conditions differ: {each}")
     if uncounted := sorted({part for point in points for part in point.record.uncounted}):
         notes.append(f"the rates leave out the bits of: {', '.join(uncounted)}")
     return notes

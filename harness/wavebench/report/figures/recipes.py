@@ -107,9 +107,16 @@ def coding_conditions(panel: Panel) -> dict[str, str]:
     found = {}
     for method, curve in panel.curves.items():
         record = next((r for r in curve if r.conditions and r.status == "ok"), None)
-        if record and record.frames != 1 and (delay := record.conditions.get("delay")):
-            period = record.conditions.get("intra_period") or 0
-            found[method] = _DELAYS.get(delay, str(delay))
-            if delay != "intra" and period > 0 and period < (record.frames or period + 1):
-                found[method] += f" with an intra period of {period}"
+        if record and (words := conditions_in_words(record)):
+            found[method] = words
     return found
+
+
+def conditions_in_words(record: Record) -> str | None:
+    """Return a point's delay and intra period, unless they are unknown or cannot matter."""
+    if record.frames == 1 or not (delay := record.conditions.get("delay")):
+        return None
+    period, words = record.conditions.get("intra_period") or 0, _DELAYS.get(delay, str(delay))
+    if delay != "intra" and 0 < period < (record.frames or period + 1):
+        words += f" with an intra period of {period}"
+    return words

@@ -12,6 +12,7 @@ from wavebench.api import (
     Pyramid,
     StreamError,
     Trace,
+    mark_frame,
     next_packet,
     split_chunks,
     to_frame,
@@ -67,6 +68,7 @@ class _Subbands:
     def highpass(self, fields: Fields, frame: int) -> tuple[Picture, list[Link]]:
         """Return a highpass frame, and its motion to each neighbour."""
         (picture, packet), count = self.take(frame), self.timeline.pairs(frame)
+        mark_frame(frame)
         chunks = split_chunks(packet.motion, count) if packet.motion else [b""] * count
         if len(coarsenings := packet.side or bytes(count)) != count:
             raise StreamError(f"frame {frame} has side data that does not match its motion")

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavebench.api import Array, Motion, Picture, Predictor, WavebenchError
+from wavebench.api import Array, Motion, Picture, Predictor, WavebenchError, mark_frame
 from wavebench_plugins.papers.mctf.timeline import Timeline
 
 
@@ -101,6 +101,7 @@ def synthesise(
 
     def unpredict(frame: int, high: Picture, links: list[Link], near: list[Picture]) -> Picture:
         sources = [(picture, link.predict) for picture, link in zip(near, links, strict=True)]
+        mark_frame(frame)
         odd = _lift(predictor, high, sources, 1.0)
         observe(frame, high, odd, links)
         return odd
@@ -111,6 +112,7 @@ def synthesise(
         following = fetch(frame + stride) if frame + stride < timeline.frames else None
         if following:
             updates.append((following[0], following[1][0].update))
+        mark_frame(frame)
         even = _lift(predictor, low, updates, -0.5)
         if waiting:
             yield unpredict(frame - stride, waiting[0], waiting[1], [waiting[2], even])
