@@ -1,4 +1,5 @@
 import pickle
+import struct
 from fractions import Fraction
 
 import av
@@ -7,14 +8,15 @@ import pytest
 
 from support import panning_clip
 from wavebench.errors import UnavailableError
-from wavebench.video import containers, content_hash
+from wavebench.video import Format, containers, content_hash
 from wavebench.video.settings import format_name
 
 
-def mux(path, clip, codec, times=None, pixels=None, **options):
+def mux(path, clip, codec, times=None, pixels=None, rate=30, tick=30, **options):
     index_first = {"movflags": "+faststart"} if path.suffix == ".mp4" else {}
     with av.open(path, "w", options=index_first) as container:
-        stream = container.add_stream(codec, rate=30, options=options)
+        stream = container.add_stream(codec, rate=rate, options=options)
+        stream.codec_context.time_base = Fraction(1, tick)
         stream.width, stream.height = clip.format.width, clip.format.height
         stream.pix_fmt = pixels or format_name(clip.format)
         for index, frame in enumerate(clip):
@@ -22,7 +24,7 @@ def mux(path, clip, codec, times=None, pixels=None, **options):
             for plane, samples in zip(picture.planes, frame, strict=True):
                 view = np.frombuffer(plane, samples.dtype).reshape(samples.shape[0], -1)
                 view[:, : samples.shape[1]] = samples
-            picture.pts, picture.time_base = times[index] if times else index, Fraction(1, 30)
+            picture.pts, picture.time_base = times[index] if times else index, Fraction(1, tick)
             container.mux(stream.encode(picture))
         container.mux(stream.encode(None))
 
@@ -61,6 +63,78 @@ def test_frames_go_by_index_whatever_their_timestamps(tmp_path, read):
     clip = panning_clip(32, 32, 5, "420")
     mux(tmp_path / "a.mkv", clip, "ffv1", times=[3, 4, 40, 41, 90])
     assert content_hash(read("a.mkv")) == content_hash(clip)
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.mkv"])
+@pytest.mark.parametrize(
+    ("times", "fps", "varies"),
+    [
+        ([20 * n + 5 * (n % 3 == 1) for n in range(12)], 30, False),
+        ([0, 20, 80, 100, 200, 220], 15, True),
+        ([40 * n for n in range(8)], 15, False),
+    ],
+    ids=["jitter", "dropped", "halved"],
+)
+def test_the_frame_rate_gives_the_clip_its_length(tmp_path, read, notes, name, times, fps, varies):
+    clip = panning_clip(16, 16, len(times), "420")
+    mux(tmp_path / name, clip, "libx264", times, tick=600, bf="0")
+    assert read(name).format.fps == fps
+    assert ["frame rate varies" in note for note in notes] == [True] * varies
+
+
+def test_a_rate_survives_timestamps_in_milliseconds(tmp_path, read):
+    times, rate = range(0, 6006, 1001), Fraction(60000, 1001)
+    mux(tmp_path / "a.mkv", panning_clip(16, 16, 6), "ffv1", times, rate=rate, tick=60000)
+    assert read("a.mkv").format.fps == rate
+
+
+@pytest.mark.parametrize("chroma", ["420", "422"])
+@pytest.mark.parametrize(
+    ("matrix", "shown"),
+    [
+        ((0, 1, -1, 0), lambda plane: np.rot90(plane, -1)),
+        ((0, -1, 1, 0), np.rot90),
+        ((-1, 0, 0, -1), lambda plane: np.rot90(plane, 2)),
+        ((-1, 0, 0, 1), np.fliplr),
+        ((0, 1, 1, 0), np.transpose),
+    ],
+)
+def test_video_is_turned_as_a_player_shows_it(tmp_path, read, chroma, matrix, shown):
+    def packed(a, b, c, d):
+        return struct.pack(">9i", a << 16, b << 16, 0, c << 16, d << 16, 0, 0, 0, 1 << 30)
+
+    clip = panning_clip(32, 16, 1, chroma)
+    mux(tmp_path / "a.mp4", clip, "libx264", qp="0")
+    before, _, after = (tmp_path / "a.mp4").read_bytes().rpartition(packed(1, 0, 0, 1))
+    turned = read("a.mp4", before + packed(*matrix) + after)
+    y, u, _ = clip.frame(0)
+    assert [plane.shape for plane in turned.frame(0)] == list(turned.format.shapes)
+    assert np.array_equal(turned.frame(0)[0], shown(y))
+    widened = turned.format.chroma == "444"
+    assert np.array_equal(turned.frame(0)[1], shown(u.repeat(2, 1) if widened else u))
+
+
+@pytest.mark.parametrize("stills", [1, 2])
+def test_a_thumbnail_track_is_passed_over(tmp_path, read, notes, stills):
+    with av.open(tmp_path / "a.mkv", "w") as container:
+        tracks = [container.add_stream("ffv1", rate=30, width=n, height=n) for n in (64, 16)]
+        tracks[0].disposition = av.stream.Disposition.default
+        for track, count in zip(tracks, (stills, 12), strict=True):
+            for _ in range(count):
+                container.mux(track.encode(av.VideoFrame(track.width, track.height, "yuv420p")))
+    clip = read("a.mkv")
+    assert (len(clip), clip.format) == (12, Format(16, 16, "420", 8, 30))
+    assert "track 1 is read" in notes[0]
+
+
+def test_deep_rgb_keeps_its_depth_and_range_tags_are_read(tmp_path, read):
+    clip = panning_clip(16, 16, 1, "rgb", 10)
+    mux(tmp_path / "a.mkv", clip, "ffv1")
+    green, blue, red = clip.frame(0)
+    assert np.array_equal(read("a.mkv", rgb=True).frame(0), [red, green, blue])
+    assert read("a.mkv").format == Format(16, 16, "444", 10, 30)
+    mux(tmp_path / "b.avi", panning_clip(16, 16, 1, "420"), "mjpeg", pixels="yuvj420p")
+    assert read("b.avi").format.range == "full"
 
 
 def test_reordered_frames_come_in_display_order(tmp_path, read):

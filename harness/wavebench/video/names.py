@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 from wavebench.errors import InputError
 from wavebench.video.frames import Matrix, Range
@@ -19,22 +18,36 @@ _RESPELLINGS = (
     (r"(?<!\d)(23|29|59|119)[_p,-](97|976|98|94|88)(?![0-9x])", r"\1.\2"),
     (r"(?<![\dx])(23|29|59|119)(970?|976|98|940?|88)(?![0-9x]|[_-]?(?:k|frames))", r"\1.\2"),
     (rf"(?<!\d)(7|12)[_p,](5)(?={_UNIT})", r"\1.\2"),
-    (r"(?<!\d)(24|30|60)000[_:-]1001(?!\d)", lambda m: f"{int(m[1]) / 1.001:.3f}"),
-    (rf"(?<=[a-z])({_CHROMA}p?)(?=\d\d?[_-]?b(?!e))|(\d(?:fps|hz|bits?))(?=\w)", r"\1\2_"),
-    (rf"{_START}({_CHROMA}p?)(?=\d\d?[_-]?b(?!e))", r"\1_"),
+    *((rf"(?<!\d){rate}000[_:-]1001(?!\d)", f"{rate / 1.001:.3f}") for rate in (24, 30, 60)),
+    (rf"{_START}4[_:.-]([024])[_:.-]([024]){_END}", r"4\1\2"),
+    (rf"(?<![0-9x])({_CHROMA}p?)(?=\d\d?[_-]?b(?!e))", r"\1_"),
+    (rf"\d(?:fps|hz|bits?)(?=\d|yuv)|\db(?={_CHROMA})", r"\g<0>_"),
+    (r"packed|interleaved", r"_\g<0>_"),
     (r"(?<=\d)\s?[\N{MULTIPLICATION SIGN}x]\s?(?=\d)|(?<=\d)_x_(?=\d)", "x"),
     (rf"{_START}w(\d+)[_-]?h(\d+)", r"\1x\2"),
     (r"semi[_-]?planar", "sp"),
 )
 """Each brings another way to write a fact into the usual one."""
+_STATED_RATE = (
+    rf"(?<![\d.])({_RATE})(?:fps|hz)",
+    rf"{_START}fps=?({_RATE})(?!\d)",
+    rf"(?<![\d.x])(?!{_CHROMA})({_RATE}){_UNIT}",
+    rf"{_START}fps[_-]({_RATE})(?!\d)",
+    rf"\dx\d+[_-](24|25|30|50|60|\d\d\.\d+)p{_END}",
+)
 _STATED_DEPTH = (
-    rf"{_START}{_DEPTH}(?:[_ -]?bits?|b|bpc|le|be)(?![a-z])",
+    rf"{_START}{_DEPTH}(?:[_ -]?bits?|b|bp[cp]|le|be)(?![a-z])",
     rf"(?<=[a-z]){_DEPTH}bits?(?![a-z])",
     rf"{_START}(?:bits?|bd|depth|bitdepth)[_-]?{_DEPTH}{_END}",
     rf"{_START}p(8|10|12|16)(?:le|be)?{_END}",
     rf"{_START}(8)(?=[_-](?:yuv|p|i)?{_CHROMA}p?{_END})",
 )
 _BARE_DEPTH = rf"(?:{_START}(?:b|main)?|(?<=\dp))(10|12|14|16)(?![a-z0-9]|\.\d|{_UNIT})"
+_MATRICES: dict[Matrix, str] = {
+    "bt601": r"(bt|rec)[_.-]?601",
+    "bt709": r"(bt|rec)[_.-]?709|_709[_.]",
+    "bt2020": r"(bt|rec)[_.-]?2020",
+}
 _UNREADABLE = r"(?:yuvj?|p|i)(?:410|440)p\w*|yuv4[14]0|yuva4\w+|y[uv][uv]9|y41p|bayer"
 
 
@@ -54,8 +67,7 @@ class Named:
 def _plain(name: str) -> str:
     name = name.lower()
     for pattern, usual in _RESPELLINGS:
-        replacement: Any = usual
-        name = re.sub(pattern, replacement, name)
+        name = re.sub(pattern, usual, name)
     return name
 
 
@@ -68,8 +80,8 @@ def size_in_name(name: str) -> tuple[int, int] | None:
 
 
 def _fps(name: str) -> Fraction | None:
-    for labelled in (rf"(?<![\d.])({_RATE}){_UNIT}", rf"{_START}fps[_=-]?({_RATE})(?!\d)"):
-        if match := re.search(labelled, name):
+    for pattern in _STATED_RATE:
+        if match := re.search(pattern, name):
             return parse_fps(match[1])
     match = re.search(rf"{_AFTER_SIZE}({_RATE})(?![a-z0-9]|\.\d|[_-]?frames)", name)
     # Larger numbers are chroma formats or counts of frames.
@@ -97,9 +109,8 @@ def read_name(name: str, two_bytes: bool = False) -> Named:
             depth, name = int(match[1]), f"{name[: match.start()]}#{name[match.end() :]}"
             break
     full = re.search(r"yuvj|full[_-]?range", name)
-    span: Any = "full" if full else "limited" if re.search(r"limited", name) else None
-    standard = re.search(r"(?:bt|rec)[_.-]?(601|709|2020)(?!\d)|_(709)(?=[_.])", name)
-    matrix: Any = standard and f"bt{standard[1] or standard[2]}"
+    span: Range | None = "full" if full else "limited" if "limited" in words else None
+    matrix = next((m for m, pattern in _MATRICES.items() if re.search(pattern, name)), None)
     return Named(size_in_name(name), _fps(name), pixels, depth, span, matrix, words)
 
 

@@ -179,7 +179,7 @@ def _two_byte_layout(path: Path) -> str | None:
         return "high"
     # Low bytes are like noise, while high bytes are as smooth as the picture.
     rough, smooth = (np.abs(np.diff(lane.astype(np.int16))).mean() for lane in (first, second))
-    return "16le" if rough > 48 and rough > 6 * smooth else None
+    return "16le" if rough > 64 and rough > 3 * smooth else None
 
 
 def _fitting(length: int, format: Format) -> str:

@@ -23,11 +23,19 @@ from wavebench.video.turning import EXIF_TURNS, Turn
 from wavebench.video.unpacking import INSTALL
 
 _PILLOW_FORMATS = ("PNG", "TIFF", "BMP", "SUN", "JPEG", "JPEG2000", "WEBP", "GIF", "SGI", "TGA")
-_FOR_FFMPEG = (b"SDPX", b"XPDS", b"v/1\x01", b"qoif", b"\xff\xd8\xff", b"II*\0", b"MM\0*")
+_TIFF = (b"II*\0", b"MM\0*")
+_FOR_FFMPEG = (b"SDPX", b"XPDS", b"v/1\x01", b"qoif", b"\xff\xd8\xff", *_TIFF)
 """The starts of DPX, EXR and QOI files, and of JPEG and TIFF, which may be too deep for Pillow."""
 _JPEG2000_SIZE_MARKER = b"\xff\x4f\xff\x51"
 # TIFF's and EXIF's tags.
-_SUBFILE_TYPE, _BITS, _PHOTOMETRIC, _ORIENTATION, _PLANAR = 254, 258, 262, 274, 284
+_SUBFILE_TYPE, _BITS, _PHOTOMETRIC, _ORIENTATION, _PLANAR, _TILE_WIDTH = (
+    254,
+    258,
+    262,
+    274,
+    284,
+    322,
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +63,7 @@ def stills_in(path: Path, deep: bool) -> list[Still]:
             # The further pictures of a JPEG file are previews, not frames.
             count = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
             pages = [page for page in range(count) if not _is_thumbnail(image, page)]
-            return [_page(path, image, page, deep and len(pages) == 1) for page in pages]
+            return [_page(path, image, page, deep) for page in pages]
     except _UnknownToPillowError:
         if not start.startswith(_FOR_FFMPEG):
             raise
@@ -78,8 +86,10 @@ def _netpbm_frame(image: netpbm.NetpbmImage) -> Frame:
 def _from_ffmpeg(path: Path, depth: int | None = None) -> Still:
     if find_spec("av") is None:
         raise InputError(f"Pillow cannot read this image. To read it through FFmpeg, {INSTALL}")
-    if _has_further_pages(path):
-        raise InputError("only the first page of such a TIFF can be read. Save each page to a file")
+    if _beyond_ffmpeg(path):
+        raise InputError(
+            "such samples cannot be read from a TIFF with tiles or pages. Convert it to PNG or PPM"
+        )
     notes: list[str] = []
     format = read_container(path, notes.append, RGB).format
     depth = min(depth or 16, format.bit_depth)
@@ -91,15 +101,15 @@ def _ffmpeg_frame(path: Path, padding: int) -> Frame:
     return tuple(plane >> padding for plane in read_container(path, lambda _: None, RGB).frame(0))
 
 
-def _has_further_pages(path: Path) -> bool:
-    """Tell whether a file is a TIFF whose first directory points to another."""
+def _beyond_ffmpeg(path: Path) -> bool:
+    """Tell whether a file is a TIFF with tiles, which FFmpeg garbles, or with a second page."""
     with path.open("rb") as file:
-        if (start := file.read(4)) not in (b"II*\0", b"MM\0*"):
+        if (start := file.read(4)) not in _TIFF:
             return False
         number = partial(int.from_bytes, byteorder="little" if start[0] == ord("I") else "big")
         file.seek(number(file.read(4)))
-        file.seek(12 * number(file.read(2)), 1)
-        return any(file.read(4))
+        tags = [number(file.read(12)[:2]) for _ in range(number(file.read(2)))]
+        return _TILE_WIDTH in tags or any(file.read(4))
 
 
 @contextmanager
@@ -156,12 +166,12 @@ def _page(path: Path, image: Any, page: int, deep: bool) -> Still:
     notes = ["the alpha channel is left out"] if image.mode in ("LA", "RGBA", "PA") else []
     if stored > 8 and not wide:
         grey = grey or any(str(tile.args).startswith("LA") for tile in image.tile)
-        if _tag(image, _PLANAR) == 2 or ((deep or grey) and find_spec("av")):
+        whole = getattr(image, "n_frames", 1) == 1 and find_spec("av") and not _beyond_ffmpeg(path)
+        if _tag(image, _PLANAR) == 2 or (whole and (deep or grey)):
             return _from_ffmpeg(path, stored)
-        notes.append(
-            f"{stored}-bit {'grey' if grey else 'colour'} is read as 8-bit. With PyAV installed, "
-            f"planes: rgb or format: yuv444p{stored}le keeps all bits of a single picture"
-        )
+        remedy = f"planes: rgb or format: yuv444p{stored}le" if whole else "a copy as PPM or Y4M"
+        kind = "grey" if grey else "colour"
+        notes.append(f"{stored}-bit {kind} is read as 8-bit; {remedy} keeps all bits")
     # Pillow turns a TIFF itself, and would decode all of a PNG in search of a late tag.
     tagged = image.format == "TIFF" or "exif" in image.info or "xmp" in image.info
     turn = EXIF_TURNS.get(image.getexif().get(_ORIENTATION) if tagged else 1, Turn())

@@ -21,7 +21,7 @@ def frame_rate(
     That is the first ``stated`` rate that the timestamps follow, or else frames over duration.
     ``stamps`` and ``last_duration`` are in units of ``tick`` seconds.
     """
-    rates = [Fraction(rate) for rate in stated if rate]
+    rates = [_tidied(Fraction(rate), 1e-5) for rate in stated if rate]
     times = np.sort(np.array(stamps, np.int64))
     steps = np.diff(times)
     if not steps.any():
@@ -35,7 +35,7 @@ def frame_rate(
         return rate, "header"
     # Some muxers leave the last frame no time of its own.
     last = last_duration if 2 * last_duration > max(steps.min(), 2) else round(np.median(steps))
-    mean = _tidied(times.size / ((int(times[-1] - times[0]) + last) * tick))
+    mean = _tidied(times.size / ((int(times[-1] - times[0]) + last) * tick), 2e-3)
     lengths = steps * float(tick)
     if not followed(mean) and lengths.max() > 1.5 * lengths.min():
         warn(
@@ -45,9 +45,11 @@ def frame_rate(
     return mean, "timestamps"
 
 
-def _tidied(rate: Fraction) -> Fraction:
-    """Undo the rounding of timestamps: return the nearest usual rate, if it is within 0.2%."""
+def _tidied(rate: Fraction, tolerance: float) -> Fraction:
+    """Undo the rounding of timestamps: return the nearest usual rate, if it is near enough."""
     whole = max(round(rate), 1)
     ntsc = [Fraction(1000 * whole, 1001)] if whole % 6 == 0 else []
     nearest = min([Fraction(whole), *ntsc], key=lambda usual: abs(usual - rate))
-    return nearest if abs(nearest / rate - 1) < 0.002 else rate.limit_denominator(1_000_000) or rate
+    if abs(nearest / rate - 1) < tolerance:
+        return nearest
+    return rate.limit_denominator(1_000_000) or rate
