@@ -14,10 +14,11 @@ def curve():
     """Make points that gain 3 dB for each doubling of the rate, so 3 dB more is -50% BD-rate."""
 
     def make(method, gain=0.0, sequence="clip", rates=(0.125, 0.25, 0.5, 1.0), **changes):
-        def record(rate):
+        def record(rung, rate):
             psnr = 40 + gain + 3 * math.log2(rate)
             fields = {
                 "target": {"bpp": rate},
+                "rung": rung,
                 "frames": 10,
                 "bytes": int(rate * 12000),
                 "bpp": rate,
@@ -32,7 +33,7 @@ def curve():
             }
             return Record(sequence, method, **fields | changes)
 
-        return [record(rate) for rate in rates]
+        return [record(rung, rate) for rung, rate in enumerate(rates)]
 
     return make
 

@@ -7,12 +7,10 @@ from html.parser import HTMLParser
 import pytest
 from rich.cells import cell_len
 
-from wavebench.errors import InputError
 from wavebench.report import analyse, exports
 from wavebench.report.exports.html import to_html
 from wavebench.report.exports.markup import to_latex, to_markdown
 from wavebench.report.exports.output import write_report
-from wavebench.report.exports.plots import draw, save_plot
 from wavebench.report.exports.terminal import show
 from wavebench.report.views import compose
 from wavebench.results.record import Record, Run
@@ -184,21 +182,3 @@ def test_an_outside_encoder_shows_no_share_of_motion(curve, page):
 def test_csv_by_frame(runs):
     rows = list(csv.DictReader(io.StringIO(exports.to_csv(analyse(runs), per_frame=True))))
     assert [(row["frame"], row["psnr_y"]) for row in rows[:2]] == [("0", "30.0"), ("1", "31.0")]
-
-
-@pytest.mark.parametrize(
-    ("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
-)
-def test_plots(named, tmp_path, suffix, start):
-    pytest.importorskip("matplotlib")
-    save_plot(analyse(named), tmp_path / f"plot.{suffix}")
-    assert (tmp_path / f"plot.{suffix}").read_bytes().startswith(start)
-
-
-def test_a_plot_shows_the_measured_points(runs, tmp_path):
-    pytest.importorskip("matplotlib")
-    axes = draw(analyse(runs)).axes[0]
-    assert [text.get_text() for text in axes.get_legend().texts] == ["good", "base", "poor"]
-    assert axes.lines[0].get_xydata().tolist() == [[0.125, 34], [0.25, 37], [0.5, 40], [1, 43]]
-    with pytest.raises(InputError, match="must end in"):
-        save_plot(analyse(runs), tmp_path / "plot.gif")

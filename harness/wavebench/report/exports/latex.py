@@ -21,7 +21,7 @@ _ESCAPES = str.maketrans(
         "*": "{*}",
     }
 )
-_COLUMN, _PAGE = 52, 76
+_COLUMN, _PAGE = 46, 76
 """About how many small letters fit across one column of two, and across a narrow page."""
 _GAP = 2
 _LONGEST_CELL = 28
@@ -84,10 +84,12 @@ def _float(table: Table, label: str) -> str:
     for index, row in enumerate(table.rows):
         body += [r"\midrule"] * (index in table.breaks)
         body.append(" & ".join(map(_cell, row, table.align)) + r" \\")
-    bold = any(cell.tone == "strong" for row in table.rows for cell in row)
+    figures = table.columns([i for i, side in enumerate(table.align) if side == "r"])
+    bold = any(cell.tone == "strong" for row in figures.rows for cell in row)
     caption = " ".join(filter(None, [f"{table.title}.", table.caption, "Bold is best." * bold]))
     # The starred float spans both columns of a paper that has two.
-    kind, place = ("table", "htbp") if sum(_widths(table)) <= _COLUMN else ("table*", "tp")
+    narrow = sum(_widths(table)) <= _COLUMN and "p" not in columns
+    kind, place = ("table", "htbp") if narrow else ("table*", "tp")
     header = " & ".join(map(_heading, table.header, table.align)) + r" \\"
     lines = [
         rf"\begin{{{kind}}}[{place}]",

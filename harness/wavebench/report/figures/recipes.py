@@ -20,27 +20,18 @@ def differences(record: Record, anchor: Record, without: Iterable[str] = ()) -> 
     """
     skipped = {*without, *record.target, *anchor.target}
     mine, theirs = flat_recipe(record), flat_recipe(anchor)
-    if (
-        1 in (len(record.recipe), len(anchor.recipe))
-        and record.recipe.keys() != anchor.recipe.keys()
-    ):
-        return [f"scheme={mine.get('scheme.name')}"]  # One of them has no stages to compare.
+    one_scheme = mine.get("scheme.name") == theirs.get("scheme.name")
     found = []
     for slot in record.recipe | anchor.recipe:
         name, was = mine.get(f"{slot}.name"), theirs.get(f"{slot}.name")
-        if name != was and not {slot, f"{slot}.name"} & skipped:
+        if name != was and (name or one_scheme) and not {slot, f"{slot}.name"} & skipped:
             found.append(f"{slot}={name}" if name else f"no {slot}")
-        for key, value in mine.items():
-            if not key.startswith(f"{slot}.") or key == f"{slot}.name" or key in skipped:
-                continue
+        for key in sorted((mine.keys() | theirs.keys()) - skipped - {f"{slot}.name"}):
             # A stage leaves its newer parameters out of a recipe while they have their defaults.
-            if key not in theirs and name == was:
-                found.append(f"{key}={as_text(value)}")
-            elif theirs.get(key, value) != value:
-                found.append(f"{key}={as_text(value)} ({as_text(theirs[key])})")
-        unset = [key for key in theirs if key.startswith(f"{slot}.") and key not in mine]
-        if name == was:
-            found += [f"{k}=default ({as_text(theirs[k])})" for k in unset if k not in skipped]
+            new, old = (side.get(key, "default") for side in (mine, theirs))
+            comparable = name == was or (key in mine and key in theirs)
+            if key.startswith(f"{slot}.") and comparable and new != old:
+                found.append(f"{key}={as_text(new)} ({as_text(old)})")
     return found
 
 

@@ -11,6 +11,9 @@ from wavebench.report.figures.scales import is_lossless
 from wavebench.report.views.document import ROWS, Chart, Series
 from wavebench.report.views.wording import in_decibels, metric_label
 
+_LEAST_GAIN = 8
+"""Two merged curves give way to their difference if that shows it four times as large."""
+
 
 def curves(report: Report, single_points: bool = False) -> Iterator[Chart]:
     """Yield each sequence's curves; if asked, also where no method has more than one point."""
@@ -61,7 +64,9 @@ def clearest(report: Report, chart: Chart) -> Chart:
     row = _height(chart) / ROWS
     levels = sorted(fmean(y for _, y in one.points) for one in other.series)
     merged = {i + j for i, (a, b) in enumerate(pairwise(levels)) if b - a < row for j in (0, 1)}
-    return other if 2 * len(merged) >= len(levels) and 3 * _height(other) < row * ROWS else chart
+    # The more curves merge, the less it has to magnify them to be worth it.
+    worth = len(merged) * _height(chart) > _LEAST_GAIN * _height(other)
+    return other if worth and 2 * len(merged) >= len(levels) else chart
 
 
 def _height(chart: Chart) -> float:

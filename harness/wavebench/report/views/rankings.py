@@ -77,7 +77,7 @@ def _fps_cell(fps: float | None, marked: bool) -> Cell:
     if fps is None:
         return NOTHING
     text = f"{fps:.1f}" if 1 <= fps < 100 else f"{fps:,.0f}" if fps >= 100 else figure(fps)
-    return Cell(text + "*" * marked, "strong" if marked else "")
+    return Cell(text + "*" * marked)
 
 
 def _fronts(report: Report) -> list[set[str]]:

@@ -33,7 +33,7 @@ def describe(panel: Panel) -> str:
     if record.source and record.source.stand_in:
         facts.insert(0, f"stand-in {record.source.stand_in}")
     if panel.is_mean:
-        facts.insert(0, "mean of the set")
+        facts.insert(0, "mean curve")
     facts = [fact for fact in facts if fact and fact not in panel.sequence]
     return f"{panel.sequence} ({', '.join(facts)})" if facts else panel.sequence
 
