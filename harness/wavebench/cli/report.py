@@ -110,8 +110,9 @@ def command(
     from wavebench.report.imports import read_results
 
     pictures = [plot] if plot else []
-    if format is None and (format := format_of(output)) == "plot" and output:
-        pictures, format, output = [*pictures, output], "table", None
+    if format is None and output and format_of(output) == "plot":
+        pictures, output = [*pictures, output], None
+    format = format_of(output) if format is None else format
     check_output(format, [output, *pictures], results)
     of_plots = size, x_range, y_range, rate_axis, title, x_label, y_label, label, style
     if not pictures and any(option not in (None, []) for option in of_plots):
@@ -123,7 +124,8 @@ def command(
     reports = analyse(chosen, anchor, metric, interpolation, members)
     views = [name.strip() for names in view or [] for name in names.split(",")]
     for path in pictures:
-        known = {record.method for one in (*runs, *reports) for record in one.records}
+        known = {record.method for run in runs for record in run.records}
+        known.update(*(report.methods for report in reports))
         numbers = plot_options.parse_by_method("--style", style or (), known)
         options = plot_options.PlotOptions(
             *plot_options.parse_size(size),

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from textwrap import fill
+from typing import TYPE_CHECKING, Any
 
 from wavebench.errors import InputError, UnavailableError
 from wavebench.report.exports.legend import add_legend
@@ -59,7 +60,7 @@ def _settings(options: PlotOptions) -> Iterator[None]:
             "plots need Matplotlib: `pip install matplotlib`, or use --format html"
         ) from None
     paper = options.width is not None
-    settings = {
+    settings: dict[Any, Any] = {
         "pdf.fonttype": 42,  # TrueType: publishers refuse the Type 3 fonts of the default.
         "svg.hashsalt": "wavebench",
         "text.parse_math": False,
@@ -87,7 +88,8 @@ def draw(
         from matplotlib.figure import Figure
 
         rows, columns, size = _layout(len(panels), options)
-        figure, lines = Figure(figsize=size, layout="constrained"), {}
+        figure = Figure(figsize=size, layout="constrained")
+        lines: dict[str, Line2D] = {}
         for place, chart in enumerate(panels, 1):
             axes = figure.add_subplot(rows, columns, place)
             lines |= _draw_lines(axes, chart, looks)
@@ -174,7 +176,7 @@ def _draw_axes(axes: "Axes", chart: Chart, options: PlotOptions, inches: float) 
     axes.ticklabel_format(axis="y", useOffset=False)
     x_label, y_label = _X_LABELS.get(chart.x_label, chart.x_label), chart.y_label
     axes.set_xlabel(_text(x_label if options.x_label is None else options.x_label))
-    axes.set_ylabel(_text(y_label if options.y_label is None else options.y_label), wrap=True)
+    axes.set_ylabel(fill(_text(y_label if options.y_label is None else options.y_label), 42))
     axes.grid(color="0.9", linewidth=0.6)
     axes.spines[["top", "right"]].set_visible(False)
 

@@ -54,7 +54,7 @@ def _with_mean_curves(run: Run, sets: Mapping[str, list[str]]) -> Run:
     curves: dict[tuple[str, str], dict[str, list[Record]]] = {}
     for record in run.records:
         if record.sequence in sets and not record.source:
-            record = SetMean(**vars(record) | {"set": record.sequence})
+            record = replace(SetMean(**vars(record)), set=record.sequence)
         elif name := record.set or set_of.get(record.sequence):
             record = record if record.set else replace(record, set=name)
             by_member = curves.setdefault((name, record.method), {})
@@ -138,9 +138,11 @@ def _joint_source(sources: Sequence[Source]) -> Source | None:
     if not sources:
         return None
     content = " ".join(sorted(source.content for source in sources))
+    width, height = _shared((source.width, source.height) for source in sources) or (0, 0)
     return Source(
         hashlib.sha256(content.encode()).hexdigest(),
-        *(_shared((source.width, source.height) for source in sources) or (0, 0)),
+        width,
+        height,
         _shared(source.chroma for source in sources) or "",
         _shared(source.bit_depth for source in sources) or 0,
         _shared(source.fps for source in sources),

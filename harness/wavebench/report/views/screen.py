@@ -52,7 +52,7 @@ def one_screen(
     return [heading, *body, *closing, *_hint(report, left_out)]
 
 
-def _ranked(report: Report) -> set[str | None]:
+def _ranked(report: Report) -> set[str]:
     """Return the anchor and the best methods; of a large sweep, only its best few."""
     methods = [standing.method for standing in report.standings]
     for sweep in report.sweeps:
@@ -60,7 +60,8 @@ def _ranked(report: Report) -> set[str | None]:
         if len(variants) > 2 * _MOST_VARIANTS:
             rest = set(variants[_MOST_VARIANTS:])
             methods = [method for method in methods if method not in rest]
-    return {*methods[:_MOST_RANKED], *({report.anchor} & {s.method for s in report.standings})}
+    anchor = [s.method for s in report.standings if s.method == report.anchor]
+    return {*methods[:_MOST_RANKED], *anchor}
 
 
 def _closing(report: Report) -> tuple[list[Block], bool]:
