@@ -89,8 +89,7 @@ def test_a_refusal_names_the_file_and_the_cause(read, content, message):
 def test_infinite_and_missing_figures_are_noted(read):
     run = read("sequence,method,bpp,psnr_y\ns,m,1,inf\ns,m,0.5,NaN\n")
     assert [record.metrics for record in run.records] == [{"psnr_y": 100}]
-    assert "counts as 100 dB" in run.notes[0]
-    assert "csv:3: left out" in run.notes[1]
+    assert "csv:3: left out" in run.notes[0]
 
 
 @pytest.mark.parametrize(("column", "values"), [("frames", (10, 20)), ("planes", ("luma", "all"))])
@@ -108,8 +107,8 @@ def test_compressai_results_join_the_one_sequence_of_the_rest(tmp_path):
     paths[1].write_text(CLEAN, "utf-8")
     run = read_results(paths)[0]
     assert [(r.sequence, r.method, r.kbps, r.metrics) for r in run.records] == [
-        ("café", "ssf", 100, {"psnr_y": 30}),
-        ("café", "ssf", 200, {"psnr_y": 33}),
+        ("café", "ssf", 100, {"psnr_y_global": 30}),
+        ("café", "ssf", 200, {"psnr_y_global": 33}),
     ]
     assert "names no sequence" in run.notes[0]
     assert read_results(paths[:1])[0].records[0].sequence == tmp_path.name

@@ -1,171 +1,274 @@
-"""Turns rows of named cells, from any imported file, into records."""
+"""Turns tables, from any imported file, into records."""
 
 import math
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from wavebench.errors import InputError, suggest
+from wavebench.report.figures.scales import LOSSLESS_PSNR, from_decibels, has_decibels
+from wavebench.report.imports.apart import Entry, Label, tell_apart
+from wavebench.report.imports.cells import is_absent as is_absent
+from wavebench.report.imports.cells import is_number, number_in, text_of
+from wavebench.report.imports.columns import option, settle
+from wavebench.report.imports.glossary import Glossary
+from wavebench.report.imports.headings import LADDER, Kind, Rank, meaning_of, plain
+from wavebench.report.imports.names import drop_summaries, fill_down
+from wavebench.report.imports.numbers import read_numbers
+from wavebench.report.imports.sets import with_sets
+from wavebench.report.imports.table import TITLE, Column, Table
 from wavebench.results.record import Record, Run
 
 PERFECT_PSNR = 100.0
 STATUSES = ("ok", "failed", "unavailable")
-TEXT_COLUMNS = ("sequence", "method", "status", "error", "suite", "uncounted", "planes", "stand_in")
-_FIGURES = ("bpp", "kbps", "frames", "bytes", "encode_seconds", "decode_seconds")
-_SETTINGS = ("qp", "crf", "q", "quality", "lambda")
-_NOT_METRICS = ("width", "height", "fps", "id", "index", "row", "frame", "year", "bitrate", "rate")
-_ALIASES = {
-    **dict.fromkeys(("seq", "clip", "video", "image", "sequence_name"), "sequence"),
-    **dict.fromkeys(("codec", "encoder", "method_name"), "method"),
-    **dict.fromkeys(("kbit_s", "kb_s", "bitrate_kbps", "rate_kbps"), "kbps"),
-    **dict.fromkeys(("rate_bpp", "bitrate_bpp", "bits_per_pixel"), "bpp"),
-    **dict.fromkeys(("y_psnr", "psnry", "ypsnr"), "psnr_y"),
-    "u_psnr": "psnr_u",
-    "v_psnr": "psnr_v",
-    "yuv_psnr": "psnr_yuv",
-    "msssim": "ms_ssim",
-    "encoding_time": "encode_seconds",
-    "decoding_time": "decode_seconds",
+_LABELS = (Kind.SOURCE, Kind.SETTING, Kind.CONDITION, Kind.REMARK, Kind.UNKNOWN)
+_NOT_NEGATIVE = ("frames", "bytes", "encode_seconds", "decode_seconds")
+_ANCHORS = ("anchor", "reference", "ref", "baseline")
+_DELAYS = {
+    "intra": "ai|intra|all_?intra|still",
+    "low": "ld[bp]?|low|low_?delay(_?[bp])?",
+    "random-access": "ra|random_?access",
 }
-_ABSENT = ("", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none")
+_MOST_NOTES = 8
 
 
-@lru_cache(maxsize=4096)
 def column_name(heading: str) -> str:
-    """Return the column that a heading means: ``Y-PSNR (dB)`` is ``psnr_y``."""
-    name = unicodedata.normalize("NFKC", heading).strip().lower()
-    if name.startswith(("bits.", "diagnostics.", "target.")):
-        return name
-    name = re.sub(r"[\W_]+", "_", re.sub(r"psnr(.*?)\W*_?db\W*$", r"psnr\1", name)).strip("_")
-    return _ALIASES.get(name, name)
+    """Return the role that a heading has by itself: ``Y-PSNR (dB)`` is ``psnr_y``."""
+    meaning = meaning_of(heading)
+    sure = meaning.rank >= Rank.PLAIN and meaning.kind not in (Kind.REMARK, Kind.IGNORED)
+    return meaning.role if sure and meaning.factor == 1 else plain(heading)
 
 
 def is_metric(column: str) -> bool:
     """Return whether a column is a metric by its very name."""
-    return "." not in column and any(word in column for word in ("psnr", "ssim", "vmaf"))
+    return meaning_of(column).kind == Kind.METRIC
 
 
 def may_be_metric(column: str) -> bool:
     """Return whether a column would be taken for a metric if it held numbers."""
-    known = (*TEXT_COLUMNS, *_FIGURES, *_SETTINGS, *_NOT_METRICS)
-    return bool(column) and column not in known and not re.search(r"\.|^unnamed|^mse", column)
-
-
-def is_absent(cell: object) -> bool:
-    """Return whether a cell is one of the usual ways to write that there is no figure."""
-    return cell is None or str(cell).strip().lower() in _ABSENT
+    return meaning_of(column).kind in (Kind.METRIC, Kind.UNKNOWN)
 
 
 class RowReader:
-    """Collects the records of one file. Figures must reach it as numbers, not as text."""
+    """Collects the records of one file. Curves that name no method are called ``name``."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, glossary: Glossary | None = None, name: str = "") -> None:
         self.path = path
+        self.name = name or path.stem
+        self.glossary = glossary or Glossary()
         self.notes: list[str] = []
-        self._records: dict[str, list[tuple[Record, str]]] = {}
+        self.entries: list[Entry] = []
+        self._taken: dict[str, dict[str, None]] = {}
+        self._anchor: str | None = None
 
     def add(self, place: str, cells: Mapping[str, Any]) -> None:
-        """Add the point that is found at ``place``."""
-        row = {column_name(key): cell for key, cell in cells.items()}
-        text = {key: _text(row.pop(key, None)) for key in TEXT_COLUMNS}
-        status = text["status"].lower() or "ok"
+        """Add the one point that is found at ``place``."""
+        columns = [Column(key, self.glossary(key), [cell]) for key, cell in cells.items()]
+        self.add_table(Table(place, [place], columns))
+
+    def add_table(self, table: Table) -> None:
+        """Add the points of a table."""
+        if not table.places:
+            return
+        titles = {text_of(c.cells[0]) for c in table.columns if c.role == TITLE}
+        settle(table)
+        drop_summaries(table, self.notes, self.path.name)
+        fill_down(table)
+        read_numbers(table)
+        self._describe(table)
+        numeric = [c for c in table.columns if c.kind == Kind.UNKNOWN and _holds_numbers(c)]
+        for i, place in enumerate(table.places):
+            row = [(column, column.cells[i]) for column in table.columns]
+            others = {c.role: v for c in numeric if (v := number_in(c.cells[i])) is not None}
+            if entry := self._entry(place, row, others):
+                self.entries.append(entry)
+                if entry.record.method in titles and plain(entry.record.method) in _ANCHORS:
+                    self._anchor = entry.record.method
+        if not numeric and not any(c.kind == Kind.METRIC for c in table.columns):
+            _check_is_all_failed(table)
+
+    def _describe(self, table: Table) -> None:
+        """Keep what each column was taken as, unless its heading says just that."""
+        own = table.find("suite") is not None
+        for column in table.columns:
+            role, factor = column.role, column.meaning.factor
+            if column.kind == Kind.UNKNOWN and _holds_numbers(column):
+                role = "" if own else "a metric"
+            elif column.kind in _LABELS:
+                role = "" if own or role in ("planes", TITLE) or not column.heading else "labels"
+            elif column.kind == Kind.IGNORED:
+                role = "nothing"
+            elif factor != 1:
+                role = f"{role} (x {factor:g})"
+            elif plain(column.heading) == plain(role):
+                role = ""
+            if role:
+                self._taken.setdefault(role, {})[column.heading or "a column without heading"] = (
+                    None
+                )
+
+    def _entry(
+        self, place: str, row: list[tuple[Column, Any]], others: dict[str, float]
+    ) -> Entry | None:
+        text = {column.role: text_of(cell) for column, cell in row if column.kind == Kind.NAME}
+        status = text.get("status", "").lower() or "ok"
+        status = "ok" if status in ("done", "success", "pass", "passed", "completed") else status
         if status not in STATUSES:
             raise InputError(f"{place}: unknown status '{status}'. {suggest(status, STATUSES)}")
-        if not text["method"]:
-            raise InputError(f"{place}: the method is empty: name it in every row")
-        figures = self._figures(place, row)
-        metrics = {key: value for key, value in figures.items() if may_be_metric(key)}
-        if "psnr" in metrics and "psnr_y" not in metrics:
-            metrics["psnr_y"] = metrics.pop("psnr")
-            self.notes.append(f"{self.path.name}: 'psnr' is taken to be luma PSNR, psnr_y.")
-        if status == "ok" and not figures.keys() & {"bpp", "kbps"}:
-            if metrics:
-                raise InputError(f"{place}: there is no rate: give bpp or kbps")
+        figures = _of_kind(row, Kind.RATE) | _of_kind(row, Kind.FIGURE)
+        scores = _of_kind(row, Kind.METRIC)
+        labels = [Label.of(c, cell) for c, cell in row if c.kind in _LABELS or c.role == "set"]
+        about = {label.role: label.value for label in labels}
+        expected = any(column.kind == Kind.METRIC for column, _ in row)
+        if not any(column.kind == Kind.RATE for column, _ in row) and figures.get("bytes"):
+            figures |= _rate_of_size(place, figures, about, row)
+        rates = [figures[unit] for unit in ("bpp", "kbps") if unit in figures]
+        if status == "ok" and not any(rates) and not any((scores if expected else others).values()):
             self.notes.append(f"{place}: left out, as it has no figures.")
-            return
-        if status == "ok" and not any(map(is_metric, metrics)) and any(map(is_metric, row)):
+            return None
+        if status == "ok" and not rates:
+            raise InputError(f"{place}: there is no rate: give bpp or kbps")
+        if status == "ok" and expected and not scores:
             self.notes.append(f"{place}: left out, as it has no figure of quality.")
-            return
-        settings = {key: figures[key] for key in _SETTINGS if key in figures}
-        target = _group(figures, "target") or settings
+            return None
+        metrics = _metrics(scores) | {k: v for k, v in others.items() if abs(v) < 1e15}
+        _check(place, figures | metrics)
+        target = _group(figures, "target") or {k: figures[k] for k in LADDER if k in figures}
+        target.pop("rate", None)
         record = Record(
-            text["sequence"],
-            text["method"],
+            text.get("sequence", ""),
+            text.get("method") or self.name,
             status,  # type: ignore[arg-type]
-            text["error"] or None,
+            text.get("error") or None,
             target={key: int(v) if v.is_integer() else v for key, v in target.items()},
             frames=int(figures["frames"]) if "frames" in figures else None,
             bytes=int(figures["bytes"]) if "bytes" in figures else None,
             bpp=figures.get("bpp"),
             kbps=figures.get("kbps"),
-            metrics=dict(sorted(metrics.items(), key=lambda item: not is_metric(item[0]))),
+            metrics=metrics,
             bits={key: int(value) for key, value in _group(figures, "bits").items()},
-            uncounted=text["uncounted"].split(),
+            uncounted=text.get("uncounted", "").split(),
             encode_seconds=figures.get("encode_seconds"),
             decode_seconds=figures.get("decode_seconds"),
             diagnostics=_group(figures, "diagnostics"),
+            conditions=_conditions(about),
+            set=text.get("set") or None,
+            rung=int(figures["rung"]) if "rung" in figures else None,
         )
-        self._records.setdefault(text["suite"], []).append((record, text["planes"].lower()))
+        return Entry(record, place, self.path, text.get("suite", ""), labels, "method" in text)
 
-    def _figures(self, place: str, row: Mapping[str, Any]) -> dict[str, float]:
-        figures = {}
-        for key, cell in row.items():
-            if is_absent(cell):
-                continue
-            if isinstance(cell, bool) or not isinstance(cell, int | float):
-                if key in _FIGURES or is_metric(key):
-                    raise InputError(f"{place}: {key} must be a number, not {cell!r:.40}")
-                continue
-            if cell == math.inf and "psnr" in key:
-                self.notes.append(f"{self.path.name}: infinite PSNR counts as {PERFECT_PSNR:g} dB.")
-                cell = PERFECT_PSNR
-            if not abs(cell) < 1e15:
-                raise InputError(f"{place}: {key} is {cell!r:.20}: give a finite figure, or none")
-            if (key in ("bpp", "kbps") and cell < 1e-15) or (key in _FIGURES and cell < 0):
-                raise InputError(f"{place}: {key} must be above zero, not {cell:g}")
-            figures[key] = float(cell)
-        return figures
+    @property
+    def reading(self) -> str:
+        """One line on what was taken as what. It is empty if the headings say it all."""
+        taken = {role: ", ".join(list(headings)[:12]) for role, headings in self._taken.items()}
+        unused, labels = taken.pop("nothing", ""), taken.pop("labels", "")
+        parts = [f"{headings} as {role}" for role, headings in taken.items()]
+        parts += [f"{labels} as labels of runs"] * bool(labels)
+        return "; ".join(parts + [f"not {unused}"] * bool(unused))
 
     def runs(self) -> list[Run]:
         """Return a run for each suite that the file names, or one named after the file."""
-        rows = [row for group in self._records.values() for row in group]
-        if not rows:
+        if not self.entries:
             raise InputError(f"{self.path} holds no points: each needs a rate and a metric")
-        if not any(record.metrics or record.status != "ok" for record, _ in rows):
-            raise InputError(f"{self.path} has no metric: add a column such as psnr_y")
-        mixed = self._mixed_planes(rows)
-        notes = list(dict.fromkeys(self.notes))
-        notes[8:] = [f"{self.path.name}: and {len(notes) - 8} more like these."] * bool(notes[8:])
+        notes = list(dict.fromkeys(tell_apart(self.entries) + self.notes + self._gaps()))
+        if more := len(notes[_MOST_NOTES:]):
+            notes[_MOST_NOTES:] = [f"{self.path.name}: and {more} more like these."]
+        suites: dict[str, list[Record]] = {}
+        for entry in self.entries:
+            suites.setdefault(entry.suite, []).append(entry.record)
+        runs = [Run(s or self.name, r, anchor=self._anchor, notes=notes) for s, r in suites.items()]
         return [
-            Run(suite or self.path.stem, [_parted(*row, mixed) for row in group], notes=notes)
-            for suite, group in self._records.items()
+            with_sets(replace(run, notes=list(notes)), lone=bool(s))
+            for s, run in zip(suites, runs, strict=True)
         ]
 
-    def _mixed_planes(self, rows: list[tuple[Record, str]]) -> set[str]:
-        planes: dict[str, set[str]] = {}
-        for record, plane in rows:
-            planes.setdefault(record.sequence, set()).update([plane] if plane else [])
-        mixed = sorted(name for name, kinds in planes.items() if len(kinds) > 1)
-        self.notes += [
-            f"Results named {n} differ in planes, so they are not merged." for n in mixed
+    def _gaps(self) -> list[str]:
+        """Note the points that lack a metric which the rest of their curve has."""
+        had: dict[tuple[str, str, str], set[str]] = {}
+        for entry in self.entries:
+            had.setdefault(entry.curve, set()).update(entry.record.metrics)
+        return [
+            f"{entry.place}: there is no {', '.join(sorted(gaps))}, so that curve lacks a point."
+            for entry in self.entries
+            if entry.record.status == "ok"
+            and (gaps := had[entry.curve] - set(entry.record.metrics))
         ]
-        return set(mixed)
 
 
-def _parted(record: Record, planes: str, mixed: set[str]) -> Record:
-    apart = planes and record.sequence in mixed
-    return replace(record, sequence=f"{record.sequence} ({planes})") if apart else record
+def _holds_numbers(column: Column) -> bool:
+    cells = [cell for cell in column.cells if not is_absent(cell)]
+    return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+def _check_is_all_failed(table: Table) -> None:
+    """Refuse a table without a metric, unless it tells only of points that have no result."""
+    status = table.find("status")
+    if not status or any(text_of(cell).lower() in ("", "ok") for cell in status.cells):
+        quality = table.find("quality")
+        example = option("psnr_y", quality) if quality else "--column psnr_y=HEADING"
+        raise InputError(
+            f"{table.place}: the table has no metric: add a column such as psnr_y, or name one, "
+            f"as in {example}"
+        )
+
+
+def _of_kind(row: list[tuple[Column, Any]], kind: Kind) -> dict[str, float]:
+    return {column.role: cell for column, cell in row if column.kind == kind and cell is not None}
+
+
+def _metrics(scores: Mapping[str, float]) -> dict[str, float]:
+    """Give no error at all one spelling, and an SSIM in dB its plain form as well."""
+    metrics = {}
+    for name, value in scores.items():
+        in_decibels = "psnr" in name or name.endswith("_db")
+        lossless = in_decibels and value in (math.inf, LOSSLESS_PSNR, 999.99)
+        metrics[name] = PERFECT_PSNR if lossless else value
+        if name.endswith("_db") and has_decibels(name[:-3]) and name[:-3] not in scores:
+            metrics[name[:-3]] = 1.0 if lossless else from_decibels(value)
+    return metrics
+
+
+def _check(place: str, figures: Mapping[str, float]) -> None:
+    for key, value in figures.items():
+        if not abs(value) < 1e15:
+            raise InputError(f"{place}: {key} is {value:g}: give a finite figure, or none")
+        if (key in ("bpp", "kbps") and value < 1e-15) or (key in _NOT_NEGATIVE and value < 0):
+            raise InputError(f"{place}: {key} must be above zero, not {value:g}")
+
+
+def _rate_of_size(
+    place: str,
+    figures: Mapping[str, float],
+    about: Mapping[str, str],
+    row: list[tuple[Column, Any]],
+) -> dict[str, float]:
+    """Work out a rate from the size of a stream and what the row says of its source."""
+    pictures = any(re.search("image|img|picture", plain(c.heading)) for c, _ in row)
+    frames = figures.get("frames") or (pictures or about.get("config", "").lower() == "still")
+    sides = about.get("size", "").split("x") if "size" in about else []
+    sides = sides or [about.get("width", ""), about.get("height", "")]
+    pixels = math.prod(number_in(side) or 0 for side in sides) * (len(sides) == 2)
+    bits = 8 * figures["bytes"] / (frames or math.inf)
+    if bits and pixels:
+        return {"bpp": bits / pixels}
+    if bits and (fps := number_in(about.get("fps"))):
+        return {"kbps": bits * fps / 1000}
+    raise InputError(
+        f"{place}: there is no column bpp or kbps, and a size in bytes gives a rate only with "
+        "the columns frames, and size or fps"
+    )
+
+
+def _conditions(about: Mapping[str, str]) -> dict[str, Any]:
+    stated = plain(about.get("delay") or about.get("config", ""))
+    delay = next((name for name, words in _DELAYS.items() if re.fullmatch(words, stated)), None)
+    period = "1" if delay == "intra" else about.get("intra_period", "")
+    known = {"intra_period": int(period)} if re.fullmatch("[0-9]{1,9}", period) else {}
+    return {"delay": delay, **known} if delay else {}
 
 
 def _group(figures: Mapping[str, float], group: str) -> dict[str, float]:
     prefix = group + "."
     return {key.removeprefix(prefix): v for key, v in figures.items() if key.startswith(prefix)}
-
-
-def _text(cell: object) -> str:
-    text = "" if cell is None else re.sub("[\ufeff\u200b]", "", str(cell))
-    return unicodedata.normalize("NFC", text.replace("\xa0", " ").strip())

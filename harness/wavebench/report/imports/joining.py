@@ -1,0 +1,91 @@
+"""Lines up the sequences of imported files with those of the other results."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from wavebench.report.imports.headings import plain
+from wavebench.results.record import Run
+
+_Found = dict[Path, list[Run]]
+
+
+def _key(name: str) -> str:
+    """Return what is left of a name without its case, punctuation and file suffix."""
+    return plain(re.sub(r"(?i)\.(y4m|yuv|png|ppm|pgm|bmp|mp4|mkv)$", "", name)) or name
+
+
+def _names(runs: Iterable[Run]) -> list[str]:
+    found = (name for run in runs for r in run.records for name in (r.sequence, r.set) if name)
+    return list(dict.fromkeys(found))
+
+
+def _renamed(run: Run, names: Mapping[str, str]) -> Run:
+    def new(name: str) -> str:
+        return names.get(name, name)
+
+    records = [replace(r, sequence=new(r.sequence), set=r.set and new(r.set)) for r in run.records]
+    sets = {new(name): [*map(new, members)] for name, members in run.sets.items()}
+    return replace(run, records=records, sets=sets)
+
+
+def line_up(found: _Found, imported: Sequence[Path]) -> list[str]:
+    """Give ``Foreman.y4m`` the name ``foreman`` where measured or earlier results have that."""
+    known = _names(run for path, runs in found.items() if path not in imported for run in runs)
+    notes = []
+    for path in imported:
+        own = _names(found[path])
+        spellings = {_key(name): name for name in known if name not in own}
+        counts = [_key(name) for name in own]
+        names = {
+            name: spellings[key]
+            for name, key in zip(own, counts, strict=True)
+            if key in spellings and name not in known and counts.count(key) == 1
+        }
+        if names:
+            old, new = next(iter(names.items()))
+            more = f", and {len(names) - 1} more likewise" * (len(names) > 1)
+            notes.append(f"{path.name}: {old} is taken to be {new}{more}.")
+            found[path] = [_renamed(run, names) for run in found[path]]
+        known += _names(found[path])
+        notes += _look_alikes(path, found[path])
+    return notes
+
+
+def _look_alikes(path: Path, runs: Sequence[Run]) -> list[str]:
+    """Warn of names in one file that may be one name, mistyped."""
+    notes = []
+    for role in ("sequence", "method"):
+        first: dict[str, str] = {}
+        for name in dict.fromkeys(getattr(r, role) for run in runs for r in run.records):
+            key = plain(name) + re.sub(r"[\w\s.]", "", name)
+            if (other := first.setdefault(key, name)) != name:
+                notes.append(
+                    f"{path.name}: '{other}' and '{name}' are two {role}s here. If they are one, "
+                    "spell them alike."
+                )
+    return notes[:3]
+
+
+def name_sequences(found: _Found, sequence: str | None) -> list[str]:
+    """Give a sequence to the curves that name none, and return notes on each guess."""
+    records = [record for runs in found.values() for run in runs for record in run.records]
+    known = {_key(name): name for name in _names(run for runs in found.values() for run in runs)}
+    wholes = {record.set or record.sequence for record in records} - {""}
+    nameless = [
+        p for p, runs in found.items() if any(not r.sequence for x in runs for r in x.records)
+    ]
+    guessed: dict[str, list[str]] = {}
+    for path in nameless:
+        folder = path.resolve().parent.name
+        only = min(wholes) if len(wholes) == 1 else None
+        name = sequence or known.get(_key(folder)) or only or folder
+        found[path] = [_renamed(run, {"": name}) for run in found[path]]
+        if sequence is None and wholes and _key(folder) not in known:
+            guessed.setdefault(name, []).append(path.name)
+    return [
+        f"{', '.join(names)} {'names' if len(names) == 1 else 'name'} no sequence, so it is "
+        f"shown as {name}: --sequence sets that."
+        for name, names in guessed.items()
+    ]
