@@ -1,10 +1,10 @@
 """A report in each format: terminal, HTML, Markdown, LaTeX, plots, and data for programs."""
 
+from wavebench.report.exports.compressai import to_compressai
 from wavebench.report.exports.data import (
     FORMAT,
     FORMULA_STARTS,
     strict_json,
-    to_compressai,
     to_csv,
     to_dict,
 )

@@ -1,4 +1,4 @@
-"""Reports for programs: JSON, CSV and CompressAI's JSON."""
+"""Reports for programs: JSON and CSV."""
 
 import csv
 import io
@@ -199,34 +199,3 @@ def _frame_rows(point: Point) -> Iterator[dict[str, Any]]:
             "frame": frame,
             **{name: row[frame] for name, row in record.per_frame.items() if frame < len(row)},
         }
-
-
-def to_compressai(reports: Sequence[Report]) -> list[dict[str, Any]]:
-    """Return one of CompressAI's result files for each curve. ``sequence`` is an addition."""
-    return [
-        {
-            "name": method,
-            "description": f"{method} on {panel.sequence}, from the suite {report.name}",
-            "sequence": panel.sequence,
-            "results": _columns(records),
-        }
-        for report in reports
-        for panel in report.panels
-        for method, curve in panel.curves.items()
-        if (records := [record for record in curve if record.status == "ok"])
-    ]
-
-
-def _columns(records: list[Record]) -> dict[str, list[float]]:
-    rows = [
-        {
-            "bpp": record.bpp,
-            "bitrate": record.kbps,
-            **{name.replace("_", "-"): value for name, value in record.metrics.items()},
-            "encoding_time": record.encode_seconds,
-            "decoding_time": record.decode_seconds,
-        }
-        for record in sorted(records, key=lambda record: record.bpp or record.kbps or 0)
-    ]
-    columns = {name: [v for row in rows if (v := row.get(name)) is not None] for name in rows[0]}
-    return {name: column for name, column in columns.items() if len(column) == len(rows)}

@@ -1,13 +1,13 @@
 """Sends a report in the chosen format to standard output or to a file."""
 
 import io
-import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from wavebench.errors import InputError, suggest
 from wavebench.report import exports
+from wavebench.report.exports.compressai import file_names
 from wavebench.report.figures.analysis import Report
 from wavebench.report.views import compose
 from wavebench.report.views.document import Block, printable
@@ -54,7 +54,7 @@ def write_report(
     elif format == "csv":
         write_text(exports.to_csv(reports, per_frame), path)
     else:
-        _write_compressai(reports, path)
+        _write_compressai(reports, path, warn)
 
 
 def write_page(blocks: Sequence[Block], format: str, path: Path | None = None) -> None:
@@ -91,20 +91,22 @@ def write_text(text: str, path: Path | None) -> None:
         sys.stdout.write(text)
 
 
-def _write_compressai(reports: Sequence[Report], path: Path | None) -> None:
-    """Write one curve as an object and several as a list; or, to a folder, a file for each."""
+def _write_compressai(
+    reports: Sequence[Report], path: Path | None, warn: Callable[[str], None]
+) -> None:
+    """Write a file for each curve into a folder, or else one curve as an object.
+
+    Several curves in one file are a list, which CompressAI's tools cannot read, so their files
+    go into a folder beside it as well.
+    """
     curves = exports.to_compressai(reports)
     if path is None or path.suffix.lower() == ".json":
         write_text(exports.strict_json(curves[0] if len(curves) == 1 else curves), path)
-        return
-    taken: set[str] = set()
-    for curve in curves:
-        stem = name = f"{_file_name(curve['sequence'])}/{_file_name(curve['name'])}"
-        while name.lower() in taken:
-            name = f"{stem}-{len(taken)}" if name == stem else f"{name}_"
-        taken.add(name.lower())
-        write_text(exports.strict_json(curve), path / f"{name}.json")
-
-
-def _file_name(name: str) -> str:
-    return re.sub(r"[^\w+=.-]+", "_", name).strip(".-")[:60] or "_"
+        if len(curves) < 2:
+            return
+        path = path and path.with_suffix(".curves")
+        where = f"they are in {path}" if path else "-o FOLDER writes those"
+        warn(f"CompressAI's tools read a file for each curve, and no list of curves: {where}.")
+    if path is not None:
+        for name, curve in zip(file_names(curves), curves, strict=True):
+            write_text(exports.strict_json(curve), path / name)

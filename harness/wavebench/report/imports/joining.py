@@ -26,8 +26,7 @@ def _renamed(run: Run, names: Mapping[str, str]) -> Run:
         return names.get(name, name)
 
     records = [replace(r, sequence=new(r.sequence), set=r.set and new(r.set)) for r in run.records]
-    sets = {new(name): [*map(new, members)] for name, members in run.sets.items()}
-    return replace(run, records=records, sets=sets)
+    return replace(run, records=records)
 
 
 def line_up(found: _Found, imported: Sequence[Path]) -> list[str]:

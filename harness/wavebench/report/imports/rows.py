@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +18,6 @@ from wavebench.report.imports.glossary import Glossary
 from wavebench.report.imports.headings import LADDER, Kind, Rank, meaning_of, plain
 from wavebench.report.imports.names import drop_summaries, fill_down
 from wavebench.report.imports.numbers import read_numbers
-from wavebench.report.imports.sets import with_sets
 from wavebench.report.imports.table import TITLE, Column, Table
 from wavebench.results.record import Record, Run
 
@@ -178,10 +178,11 @@ class RowReader:
         suites: dict[str, list[Record]] = {}
         for entry in self.entries:
             suites.setdefault(entry.suite, []).append(entry.record)
-        runs = [Run(s or self.name, r, anchor=self._anchor, notes=notes) for s, r in suites.items()]
+        if "" in suites:
+            suites[""] = _without_lone_sets(suites[""])
         return [
-            with_sets(replace(run, notes=list(notes)), lone=bool(s))
-            for s, run in zip(suites, runs, strict=True)
+            Run(suite or self.name, records, anchor=self._anchor, notes=notes)
+            for suite, records in suites.items()
         ]
 
     def _gaps(self) -> list[str]:
@@ -195,6 +196,12 @@ class RowReader:
             if entry.record.status == "ok"
             and (gaps := had[entry.curve] - set(entry.record.metrics))
         ]
+
+
+def _without_lone_sets(records: list[Record]) -> list[Record]:
+    """The mean curve of a class with one member would only repeat that member."""
+    sizes = Counter(group for group, _ in {(record.set, record.sequence) for record in records})
+    return [record if sizes[record.set] > 1 else replace(record, set=None) for record in records]
 
 
 def _holds_numbers(column: Column) -> bool:
