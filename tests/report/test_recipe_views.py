@@ -90,3 +90,12 @@ def test_conditions_are_flagged_where_they_matter(curve, page, delay, period, fr
     runs = [Run("suite", records + curve("b", 3, frames=frames, conditions=stated))]
     assert analyse(runs)[0].notes == [f"Conditions differ: {note}."] * bool(note)
     assert ("-50.00%?" in page(runs)) == bool(note)
+
+
+def test_a_sweep_has_one_recipe_unless_more_changes_than_is_swept(sweep, curve, page):
+    assert "m/...   sweeps transform.wavelet, estimator.depth\n" in page(sweep)
+    records = curve("base", recipe=BASE)
+    for name, precision in (("block", 4), ("lbs", 1)):
+        recipe = BASE | {"estimator": {"name": name, "precision": precision}}
+        records += curve(f"m/estimator={name}", recipe=recipe)
+    assert "estimator=lbs .precision=1 (4)\n" in page([Run("suite", records)])

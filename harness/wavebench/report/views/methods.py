@@ -11,22 +11,26 @@ from wavebench.report.views.wording import NOTHING, key_to_marks
 
 
 def recipes(report: Report) -> Iterator[Table]:
-    """Yield what each measured method changes in the anchor's recipe. A sweep has one row."""
-    anchor = next((r for r in report.records_of(report.anchor or "") if r.recipe), None)
-    sweep_of = {method: sweep for sweep in report.sweeps for method in sweep.variants}
-    rows: dict[tuple[str, str], list[Cell]] = {}
-    for standing in report.standings:
-        record = next((r for r in report.records_of(standing.method) if r.recipe), None)
-        if not anchor or not record or standing.method == report.anchor:
-            continue
-        sweep = sweep_of.get(standing.method)
-        name, keys = (f"{sweep.name}/...", sweep.keys) if sweep else (standing.method, ())
-        changes = [*differences(record, anchor, keys), *(f"{key} swept" for key in keys)]
-        row = [Cell(name), Cell(_joined(changes) or "the same recipe")]
-        rows.setdefault((name, " ".join(keys)), row)
+    """Yield what each measured method changes in the anchor's recipe."""
+    firsts = (
+        next((r for r in report.records_of(s.method) if r.recipe), None) for s in report.standings
+    )
+    records = {record.method: record for record in firsts if record}
+    if not (anchor := records.pop(report.anchor or "", None)):
+        return
+    rows = {name: (name, _joined(differences(record, anchor))) for name, record in records.items()}
+    for sweep in report.sweeps:
+        variants = [name for name in sweep.variants if name in records]
+        others = {_joined(differences(records[name], anchor, sweep.keys)) for name in variants}
+        if len(others) == 1:  # They differ in what is swept alone, so one row tells all.
+            text = "; ".join(filter(None, [*others, f"sweeps {', '.join(sweep.keys)}"]))
+            rows |= dict.fromkeys(variants, (f"{sweep.name}/...", text))
     if rows:
+        cells = [
+            [Cell(name), Cell(text or "nothing")] for name, text in dict.fromkeys(rows.values())
+        ]
         title = f"Recipes: what differs from {report.anchor} (its value in brackets)"
-        yield Table(title, ["Method", "Differs in"], "ll", list(rows.values()))
+        yield Table(title, ["Method", "Differs in"], "ll", cells)
 
 
 def _joined(changes: list[str]) -> str:
