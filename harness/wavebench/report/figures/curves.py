@@ -8,6 +8,7 @@ from typing import Any
 from wavebench.results.record import Record, Run
 
 UNITS = ("bpp", "kbps")
+_PLANES = {"mono": "luma", "rgb": "RGB"}
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def conditions(record: Record) -> dict[str, str]:
         known["frames"] = f"{record.frames} frame{'s' * (record.frames != 1)}"
     if source := record.source:
         if source.chroma:
-            known["planes"] = "luma" if source.chroma == "mono" else f"colour {source.chroma}"
+            known["planes"] = _PLANES.get(source.chroma, f"colour {source.chroma}")
         if source.width:
             known["size"] = f"{source.width}x{source.height}"
         if source.bit_depth:
