@@ -112,11 +112,12 @@ def test_a_conversion_that_would_not_take_place_is_refused():
         point(PICTURE[None], "stored-rgb", ycbcr_range="limited")
 
 
-def test_a_suite_keeps_rgb_as_the_reference(tmp_path, read):
+def test_a_suite_keeps_rgb_as_the_reference(tmp_path, read, capsys):
     Image.fromarray(PICTURE).save(tmp_path / "a.png")
     assert np.array_equal(np.dstack(read("a.png", rgb=True).frame(0)), PICTURE)
     suite = {"sequences": [str(tmp_path / "a.png")], "methods": ["intra"], "rates": {"bpp": [2]}}
     [row] = wavebench.run_suite({**suite, "planes": "rgb"}, tmp_path / "out", jobs=1)
+    assert "YCbCr 4:4:4 (BT.601, full range) and back for intra" in capsys.readouterr().err
     assert (
         row["psnr_rgb"] == wavebench.run_point(PICTURE[None], "intra", bpp=2, rgb=True)["psnr_rgb"]
     )

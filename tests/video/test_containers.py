@@ -118,7 +118,7 @@ def test_video_is_turned_as_a_player_shows_it(tmp_path, read, chroma, matrix, sh
 def test_a_thumbnail_track_is_passed_over(tmp_path, read, notes, stills):
     with av.open(tmp_path / "a.mkv", "w") as container:
         tracks = [container.add_stream("ffv1", rate=30, width=n, height=n) for n in (64, 16)]
-        tracks[0].disposition = av.stream.Disposition.default
+        tracks[0].disposition = av.stream.Disposition.default.value
         for track, count in zip(tracks, (stills, 12), strict=True):
             for _ in range(count):
                 container.mux(track.encode(av.VideoFrame(track.width, track.height, "yuv420p")))

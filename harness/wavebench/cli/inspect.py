@@ -14,7 +14,7 @@ from wavebench.cli.options import PluginFiles, load_registry, warn
 from wavebench.errors import InputError
 
 if TYPE_CHECKING:
-    from wavebench.api import Array, Trace
+    from wavebench.api import Array, Format, Trace
     from wavebench.codec import Stream
     from wavebench.registry import Registry
     from wavebench.video import SequenceSpec
@@ -64,15 +64,15 @@ def command(
         if png.suffix.lower() != ".png":
             raise InputError(f"{png}: the picture is a PNG file. Name it .png")
         refuse_overwriting(png, path, *(video.source_files(original) if original else ()))
+        registry = load_registry(plugins).within(path.parent, files or ())
+        with shared.blaming(path):
+            decoded, coded, trace = _decode(data, frame, registry, allow_commands)
+            lines = [motion.segments() for motion in trace.motions] if trace else []
         luma = None
         if original:
             sides = None if size is None else video.parse_size(size)
             spec = video.SequenceSpec(original, sides, pixel_format, start=start, step=step)
-            luma = _original(spec, stream, frame)
-        registry = load_registry(plugins).within(path.parent, files or ())
-        with shared.blaming(path):
-            decoded, trace = _decode(data, frame, registry, allow_commands)
-            lines = [motion.segments() for motion in trace.motions] if trace else []
+            luma = _original(spec, stream, coded, frame)
         prediction = trace.prediction if trace else None
         image = draw_panels(luma, prediction, decoded, lines, stream.format.peak)
         with replacing(png) as file:
@@ -82,22 +82,23 @@ def command(
     print(text)
 
 
-def _original(spec: "SequenceSpec", stream: "Stream", frame: int) -> "Array":
+def _original(spec: "SequenceSpec", stream: "Stream", coded: "Format", frame: int) -> "Array":
+    from wavebench.api import convert
     from wavebench.video import open_sequence
     from wavebench.video.settings import describe
 
-    clip = open_sequence(replace(spec, frames=frame + 1), warn)
+    clip = open_sequence(replace(spec, frames=frame + 1, rgb=stream.format.is_rgb), warn)
     if replace(clip.format, chroma=stream.format.chroma, fps=stream.format.fps) != stream.format:
         raise InputError(
             f"{spec.source}: it is {describe(clip.format)}, but the stream is "
             f"{describe(stream.format)}. Name the sequence that was coded"
         )
-    return clip.frame(frame)[0]
+    return convert(clip.frame(frame), clip.format, coded)[0]
 
 
 def _decode(
     data: bytes, frame: int, registry: "Registry", allow_commands: bool
-) -> "tuple[Array, Trace | None]":
+) -> "tuple[Array, Format, Trace | None]":
     from wavebench import codec
 
     traces: list[Trace] = []
@@ -108,7 +109,7 @@ def _decode(
 
     shared.require_stages(data, registry)
     decoded = codec.decode(data, registry, allow_commands=allow_commands, trace=keep).as_ycbcr()
-    return next(islice(decoded, frame, None))[0], traces[-1] if traces else None
+    return next(islice(decoded, frame, None))[0], decoded.format, traces[-1] if traces else None
 
 
 def _plain(value: Any) -> str:

@@ -1,11 +1,13 @@
 """What a scheme gets of an RGB clip, and which of a clip's tags a stream keeps."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from wavebench.api import Format, Scheme
 from wavebench.errors import InputError
 from wavebench.video import SequenceSpec
-from wavebench.video.colour import colour_of
+from wavebench.video.colour import colour_of, describe_colour
 from wavebench.video.sequence import holds_rgb
 
 _CONVERSION = ("ycbcr_chroma", "ycbcr_matrix", "ycbcr_range")
@@ -28,6 +30,16 @@ def coded_format(format: Format, scheme: Scheme) -> Format:
     if not format.is_rgb or scheme.codes_rgb:
         return format
     return format.as_ycbcr(scheme.ycbcr_chroma, scheme.ycbcr_matrix, scheme.ycbcr_range)
+
+
+def describe_conversions(schemes: Mapping[str, Scheme]) -> Iterator[str]:
+    """Say how RGB reaches the methods that code YCbCr, given each method's scheme by name."""
+    methods = defaultdict[str, list[str]](list)
+    for name, scheme in schemes.items():
+        if not (coded := coded_format(Format(1, 1).as_rgb(), scheme)).is_rgb:
+            methods[f"{':'.join(coded.chroma)} ({describe_colour(coded)})"].append(name)
+    for conversion, names in methods.items():
+        yield f"RGB is converted to YCbCr {conversion} and back for {', '.join(names)}"
 
 
 def check_conversion(format: Format, scheme: Scheme) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from wavebench.api import Stage
 from wavebench.api.files import file_hash, file_parameters, map_files
 from wavebench.api.stage import stage_files
+from wavebench.codec.colour import describe_conversions
 from wavebench.errors import InputError
 from wavebench.results import ResultFolder
 from wavebench.results.stored import FORMAT, Manifest
@@ -103,6 +104,10 @@ def make_plan(
         points.append(
             {"sequence": name, "method": point.method, "target": point.target, "key": key}
         )
+    on_rgb = (p for p in suite.points if p.sequence.spec.rgb and p.sequence.name in materials)
+    for message in describe_conversions({p.method: p.recipe.scheme for p in on_rgb}):
+        progress.say(message)
+        notes.append(message)
     manifest = Manifest(
         name=suite.name,
         description=suite.description,

@@ -78,7 +78,11 @@ def rgb_weights(format: Format) -> list[list[Fraction]]:
     """Return for R, G and B the weights of Y, Cb and Cr, and then a constant to add."""
     red, blue = (Fraction(share, 10000) for share in _RED_AND_BLUE[colour_of(format)[0]])
     from_cr, from_cb, green = 2 * (1 - red), 2 * (1 - blue), 1 - red - blue
-    rows = (1, 0, from_cr), (1, -from_cb * blue / green, -from_cr * red / green), (1, from_cb, 0)
+    rows: list[tuple[int | Fraction, ...]] = [
+        (1, 0, from_cr),
+        (1, -from_cb * blue / green, -from_cr * red / green),
+        (1, from_cb, 0),
+    ]
     zeros, shares = zip(*_levels(format), strict=True)
     weights = [[k / share for k, share in zip(row, shares, strict=True)] for row in rows]
     return [[*row, -sum(k * zero for k, zero in zip(row, zeros, strict=True))] for row in weights]

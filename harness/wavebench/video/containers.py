@@ -155,7 +155,8 @@ def _survey(path: Path, warn: Callable[[str], None]) -> Clip:
         timed = not container.format.name.endswith(_UNTIMED)
         stated = [stream.guessed_rate, stream.average_rate]
         stated = stated if timed else [stream.codec_context.framerate]
-    format, turn, notes, stamps, duration = None, None, dict[str, None](), [], 0
+    format, turn, duration = None, None, 0
+    notes, stamps = dict[str, None](), list[Any]()
     for picture in _decode(path, track):
         if format is None:
             format, turn = picture_format(picture), picture_turn(picture)

@@ -84,7 +84,7 @@ def unpack(data: bytes, layout: str, format: Format) -> Frame:
         decoder.width, decoder.height = format.width, format.height
         if not is_codec:
             decoder.pix_fmt = layout
-        [picture] = [*decoder.decode(av.Packet(data)), *decoder.decode(None)]
+        [picture] = decoder.decode(av.Packet(data)) + decoder.decode(None)
         return picture_planes(picture, format)
     except (av.FFmpegError, ValueError) as error:
         raise InputError(f"FFmpeg cannot unpack it as {layout} ({error}). Upgrade PyAV") from None
