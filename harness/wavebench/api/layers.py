@@ -101,7 +101,11 @@ def _lacking(name: str) -> dict[str, Map | Lines] | None:
 
 def _array(name: str, values: ArrayLike | Callable[[], ArrayLike]) -> Array:
     """Return a copy, since the stage may go on to change its own."""
-    array = np.array(values() if callable(values) else values)
+    given = values() if callable(values) else values
+    try:
+        array = np.array(given)
+    except ValueError:
+        raise WavebenchError(f"layer '{name}' has rows of unequal length") from None
     if array.dtype.kind not in "biuf":
         raise WavebenchError(f"layer '{name}' must hold real numbers, not {array.dtype}")
     return array
