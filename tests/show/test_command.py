@@ -20,8 +20,8 @@ def test_a_page_has_the_figures_of_the_report(project, capsys):
     assert (len(frames), facts["notes"]) == (6, [])
     for point, row in zip(facts["points"], project.rows[:2], strict=True):
         assert (point["method"], point["bpp"]) == (row["method"], pytest.approx(row["bpp"]))
-        assert point["psnr"] == pytest.approx(row["per_frame"]["psnr_y"], abs=1e-4)
-        assert list(map(sum, point["bits"])) == row["per_frame"]["bits"]
+        assert point["psnr"] == pytest.approx(row["frame_psnr_y"], abs=1e-4)
+        assert list(map(sum, point["bits"])) == row["frame_bits"]
     assert "warning" not in capsys.readouterr().err
 
 

@@ -28,7 +28,7 @@ def find_original(
     pixel_format = pixel_format or noted_format
     if given is not None:
         return _open(point, given, pixel_format), given
-    cause = "is not where it can be found"
+    cause = "was not found"
     if noted is not None:
         try:
             return _open(point, noted, pixel_format), noted

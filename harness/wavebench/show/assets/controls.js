@@ -80,8 +80,9 @@ function showLegend() {
 
 function frameReadout(index) {
   const figures = facts.points.map((point, p) => {
-    const bits = `${grouped(totalBits(point, index))} bits (${grouped(point.bits[index][1])} motion)`;
-    return `${letter(p)} ${point.psnr[index].toFixed(2)} dB, ${bits}`;
+    const [, motion] = point.bits[index];
+    const part = motion ? ` (${grouped(motion)} motion)` : "";
+    return `${letter(p)} ${paneCaption(p, index).slice(1).join(", ")}${part}`;
   });
   const absent = isHeld(index) ? [] : [`for its pictures, use --frame ${index}`];
   return [`Frame ${index}`, ...figures, ...absent].join("  ·  ");

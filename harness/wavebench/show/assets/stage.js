@@ -73,15 +73,16 @@ function signed(value, digits) {
   return Number(size) ? (value < 0 ? "−" : "+") + size : size;
 }
 
+/** Returns a pane's name, and then its figures. */
 function paneCaption(pane, index) {
-  if (pane === "original") return ["Original", ""];
+  if (pane === "original") return ["Original"];
   if (pane === "gain") {
     const [a, b] = facts.points.map((point) => point.psnr[index]);
     return ["Where B beats A", `${signed(b - a, 2)} dB`];
   }
   const point = facts.points[pane];
   const bits = grouped(totalBits(point, index));
-  return [`${letter(pane)}  ${point.method}`, `${point.psnr[index].toFixed(2)} dB · ${bits} bits`];
+  return [`${letter(pane)}  ${point.method}`, `${point.psnr[index].toFixed(2)} dB`, `${bits} bits`];
 }
 
 function elided(pen, text, room) {
@@ -93,8 +94,10 @@ function elided(pen, text, room) {
 }
 
 function drawCaption(pen, pane, index, x, y, room, align = "left") {
-  const [name, figures] = paneCaption(pane, index);
-  const tail = figures && pen.measureText(figures).width + 70 < room ? `   ${figures}` : "";
+  const [name, ...figures] = paneCaption(pane, index);
+  const spare = room - Math.min(pen.measureText(name).width, room / 2);
+  while (figures.length && pen.measureText(`   ${figures.join(" · ")}`).width > spare) figures.pop();
+  const tail = figures.length ? `   ${figures.join(" · ")}` : "";
   const head = elided(pen, name, room - pen.measureText(tail).width);
   const left = align === "left" ? x : x - pen.measureText(head + tail).width;
   pen.fillStyle = typeof pane === "number" ? css(POINT_COLOURS[pane]) : "#e8e9ec";

@@ -63,7 +63,7 @@ function drawTimeline(canvas, current) {
   pen.fillRect(edge(current), 0, Math.max(step, 2), height);
   drawQuality(pen, width, 9, 58);
   drawBits(pen, width, 73, height - 18);
-  pen.fillStyle = "#222429b0";
+  pen.fillStyle = "#22242988";
   pen.fillRect(edge(0), 0, edge(facts.first) - edge(0), height);
   pen.fillRect(edge(lastHeld + 1), 0, edge(frameCount) - edge(lastHeld + 1), height);
   const decade = 10 ** Math.max(Math.floor(Math.log10(45 / step)), 0);
