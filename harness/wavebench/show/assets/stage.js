@@ -96,7 +96,8 @@ function elided(pen, text, room) {
 function drawCaption(pen, pane, index, x, y, room, align = "left") {
   const [name, ...figures] = paneCaption(pane, index);
   const spare = room - Math.min(pen.measureText(name).width, room / 2);
-  while (figures.length && pen.measureText(`   ${figures.join(" · ")}`).width > spare) figures.pop();
+  while (figures.length && pen.measureText(`   ${figures.join(" · ")}`).width > spare)
+    figures.pop();
   const tail = figures.length ? `   ${figures.join(" · ")}` : "";
   const head = elided(pen, name, room - pen.measureText(tail).width);
   const left = align === "left" ? x : x - pen.measureText(head + tail).width;
