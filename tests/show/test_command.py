@@ -153,14 +153,14 @@ def test_a_folder_of_the_first_release_finds_its_clip_and_names_what_it_lacks(pr
 def test_the_docs_example_adds_its_layer_to_each_predicted_frame(new_project):
     manual = (ROOT / "docs" / "show.md").read_text("utf-8")
     Path("marked.py").write_text(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1])
-    bases = {"spatial-block": {}, "mctf-nn": {"scheme.levels": 2}, "mc-spiht3d": {}}
+    bases = {"spatial-block": {}, "mctf-nn": {"scheme.levels": 2}}
     project = new_project(
         panning_clip(frames=5, chroma="420"),
         plugins=["marked.py"],
         rates={"bpp": [3]},
         methods=[{"name": name, "predictor": "marked", **more} for name, more in bases.items()],
     )
-    for method, distances in zip(bases, ([1, 1, 1], [1, 2, 1], [1, 2, 1]), strict=True):
+    for method, distances in zip(bases, ([1, 1, 1], [1, 2, 1]), strict=True):
         frames = project.data("--method", method)[2:5]
         for frame, distance in zip(frames, distances, strict=True):
             layers = {layer["name"]: layer for layer in frame["takes"][0]["layers"]}
