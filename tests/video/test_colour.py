@@ -17,6 +17,7 @@ from wavebench.api import Packet, Scheme, convert
 from wavebench.errors import InputError
 from wavebench.video import Format, MemoryClip, write_y4m
 from wavebench.video.writers import write_video
+from wavebench_plugins.metrics.ssim import MultiScaleSsim, Ssim
 
 WEIGHTS = {"bt601": (0.299, 0.114), "bt709": (0.2126, 0.0722), "bt2020": (0.2627, 0.0593)}
 PICTURE = np.dstack([texture((32, 48), seed, blur=3) for seed in range(3)]).astype(np.uint8)
@@ -102,7 +103,13 @@ def test_rgb_figures_pool_the_channels_in_each_picture():
     assert decoded.shape == video.shape
     assert row["psnr_rgb"] == pytest.approx(np.mean(list(map(psnr, video, decoded))))
     assert row["psnr_y"] > row["psnr_rgb"] > 25
-    assert 0.5 < row["ssim_rgb"] < row["ms_ssim_rgb"] < 1
+    channels = [
+        {**Ssim().measure(*pair, Format(48, 32)), **MultiScaleSsim().measure(*pair, Format(48, 32))}
+        for a, b in zip(video, decoded, strict=True)
+        for pair in (((a[..., c],), (b[..., c],)) for c in range(3))
+    ]
+    for name in ("ssim", "ms_ssim"):
+        assert row[f"{name}_rgb"] == pytest.approx(np.mean([c[name] for c in channels]))
 
 
 def test_a_conversion_that_would_not_take_place_is_refused():
