@@ -69,3 +69,10 @@ def test_a_lossless_point_does_not_flatten_a_chart(curve):
     records = curve("a") + curve("a", rates=[8], metrics={"psnr_y": 100.0})
     (chart,) = charts.curves(analyse([Run("suite", records)])[0])
     assert (chart.title, len(chart.series[0].points)) == ("clip (without lossless points)", 4)
+
+
+def test_a_chart_keeps_a_measured_method_among_better_imported_ones(curve, page):
+    imported = [r for gain in range(8) for r in curve(f"paper{gain}", gain + 2, recipe={})]
+    text = page([Run("suite", curve("base") + curve("mine", 1) + imported)])
+    assert "6 of 10 methods" in text
+    assert "I mine" in text

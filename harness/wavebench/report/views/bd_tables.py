@@ -128,9 +128,11 @@ def by_set(report: Report) -> Iterator[Table]:
         return
     lines = []
     for one in report.sets:
-        lines.append(_of_means(report, f"{one.name}\nmean of {len(one.members):,}", one))
-        if report.has_bd and (len(report.sets) == 1 or any("^" in f[2] for f in lines[-1].figures)):
-            lines += [_of_panel(report, p, f"{p.sequence}\nmean curve") for p in one.means]
+        means = _of_means(report, f"{one.name}\nmean of {len(one.members):,}", one)
+        by_curve = ["^" in mark for _, _, mark in means.figures]
+        curves = report.has_bd and (len(report.sets) == 1 or any(by_curve))
+        lines += [means] * (not (curves and all(by_curve)))
+        lines += [_of_panel(report, p, f"{p.sequence}\nmean curve") for p in one.means] * curves
     if len(report.sets) > 1 or any(not panel.set for panel in report.sequences):
         lines.append(_of_means(report, f"All\nmean of {len(report.sequences):,}"))
     what = "BD-rate by set" if report.has_bd else "Gain by set"

@@ -90,11 +90,14 @@ def _first(blocks: Iterable[Block], left_out: list[str]) -> Iterator[Block]:
 
 
 def _charts(report: Report, left_out: list[str]) -> Iterator[Chart]:
-    """Yield each sequence's chart of the anchor and the best methods."""
+    """Yield each sequence's chart of the anchor and the best methods, measured before imported."""
+    measured = {record.method for record in report.records if record.recipe}
     for chart in charts.curves(report):
         if len(chart.series) > _MOST_CURVES:
-            best = [one for one in chart.series if one.name != report.anchor][: _MOST_CURVES - 1]
-            series = [one for one in chart.series if one in best or one.name == report.anchor]
+            order = sorted(
+                chart.series, key=lambda s: (s.name != report.anchor, s.name not in measured)
+            )
+            series = [one for one in chart.series if one in order[:_MOST_CURVES]]
             title = f"{chart.title}, {len(series)} of {len(chart.series)} methods"
             chart = replace(chart, title=title, series=series)
             left_out.append("curves")
