@@ -22,6 +22,8 @@ HOST = ("wavebench", "wavebench_plugins")
 _STANDARD = f"{Path(os.__file__).parent}{os.sep}"
 _folders: list[Path] = []
 """The folders of plugin files, the latest first. A module is looked for there last."""
+_current: list[Path] = []
+"""Those of the latest registry. Their modules go before all but the installed ones."""
 
 
 def is_installed(path: str | os.PathLike[str]) -> bool:
@@ -60,11 +62,18 @@ class _Finder:
             return None
         others = (f for f in sys.meta_path if f is not cls and hasattr(f, "find_spec"))
         spec = next(filter(None, (finder.find_spec(name, path, target) for finder in others)), None)
-        if spec is None and path is None:
-            spec = next(filter(None, (_beside(name, folder) for folder in _folders)), None)
+        if path is None and spec is None:
+            spec = _first_beside(name, _folders)
+        elif path is None and spec and spec.has_location and not is_installed(spec.origin or ""):
+            own = _first_beside(name, _current)
+            spec = own if own and own.has_location else spec
         if spec and type(spec.loader) is SourceFileLoader and not is_installed(spec.loader.path):
             spec.loader = _ContentLoader(name, spec.loader.path)
         return spec
+
+
+def _first_beside(name: str, folders: Sequence[Path]) -> ModuleSpec | None:
+    return next(filter(None, (_beside(name, folder) for folder in folders)), None)
 
 
 def _beside(name: str, folder: Path) -> ModuleSpec | None:
@@ -81,15 +90,17 @@ def prepare(files: Sequence[Path]) -> None:
     """
     if _Finder not in sys.meta_path:
         sys.meta_path.insert(0, _Finder)
-    wanted = list(dict.fromkeys(file.parent for file in files))
-    _folders[:] = dict.fromkeys([*wanted, *_folders])
-    for folder in _folders if files else ():
+    if not files:
+        return
+    _current[:] = dict.fromkeys(file.parent for file in files)
+    _folders[:] = dict.fromkeys([*_current, *_folders])
+    for folder in _folders:
         loaded = dict(_loaded_from(folder))
         tops = {name.partition(".")[0] for name in loaded}
-        if folder in wanted:
+        if folder in _current:
             forget = any(loader and loader.is_stale() for loader in loaded.values())
         else:
-            forget = any(_beside(top, other) for top in tops for other in wanted)
+            forget = any(_first_beside(top, _current) for top in tops)
         for name in loaded if forget else ():
             del sys.modules[name]
 

@@ -130,3 +130,57 @@ def test_two_folders_with_a_module_of_one_name_never_mix(study):
         assert n == Registry([plugin]).offer("scheme", f"toy{n}").module.toy_helper.FILL
     [broken] = Registry(plugins).broken
     assert "both are 'toy_helper'" in broken.error
+
+
+OPENING = """
+from functools import cache
+
+HERE = Path(__file__).parent
+AT_LOAD = int((HERE / "load.txt").read_text())
+
+@cache
+def number(name):
+    return int((HERE / name).read_text())
+
+def misbehave(fault):
+    (HERE / "notes.txt").write_text(fault)
+    if fault == "retrain":
+        subprocess.run(["sh", "-c", "echo 7 > a.txt"], cwd=HERE)
+    elif fault:
+        number(fault)
+"""
+
+
+def test_a_file_that_a_plugin_merely_opens_reruns_its_points_and_no_others(study):
+    other = study.folder / "other.py"
+    other.write_text(study.plugin.read_text().replace('"toy"', '"other"').replace("[Same]", "[]"))
+    study.plugin.write_text(study.plugin.read_text() + OPENING)
+    for name in ("load.txt", "a.txt", "b.txt", "metric.txt"):
+        (study.folder / name).write_text("1")
+    methods = [{"name": name, "base": "toy", "scheme.fault": name} for name in ("a.txt", "b.txt")]
+    plugins, metrics = ["toy_plugin.py", "other.py"], [{"name": "same", "fault": "metric.txt"}]
+    study.write(*methods, "other", plugins=plugins)
+
+    def after_editing(*names):
+        for name in names:
+            (study.folder / name).write_text(str(int((study.folder / name).read_text()) + 1))
+        assert {row["status"] for row in study.run()} == {"ok"}
+        return sorted(event[1] for event in study.events("encode")), len(study.events("decode"))
+
+    after_editing()
+    assert not [path for path in study.records() if study.folder.parent.name in path.read_text()]
+    assert after_editing() == ([], 0)
+    assert after_editing("a.txt") == (["a.txt"] * 2, 2)
+    study.write(methods[1], "other", plugins=plugins, metrics=metrics)
+    assert after_editing("load.txt") == (["b.txt"] * 2, 4)
+    study.write("other", plugins=plugins, metrics=metrics)
+    assert after_editing("metric.txt") == ([], 2)
+
+
+def test_a_file_that_changes_during_a_run_leaves_no_old_point(study):
+    study.plugin.write_text(study.plugin.read_text() + OPENING)
+    for name in ("load.txt", "a.txt"):
+        (study.folder / name).write_text("1")
+    study.write(study.faulty("a.txt"), study.faulty("retrain"))
+    study.run()
+    assert [event[1] for event in study.events("encode")] == ["a.txt", "retrain", "a.txt"]

@@ -18,6 +18,7 @@ from wavebench.registry import Registry
 from wavebench.runner.fingerprint import CodeIndex
 registry = Registry()
 stages = [("estimator", "block"), ("entropy_coder", "spiht"), ("scheme", "x264")]
+stages += [("entropy_coder", "context")]
 def hashes():
     index = CodeIndex(registry)
     return [index.stage(*stage) for stage in stages]
@@ -36,8 +37,9 @@ def test_an_edit_reaches_the_stages_that_use_the_file_and_no_path_matters(tmp_pa
         "wavebench_plugins/motion/block.py": "block",
         "wavebench/toolkit/motion/search.py": "block",
         "wavebench/toolkit/coding/zerotrees.py": "spiht",
-        "wavebench/codec/stream.py": "block spiht x264",
+        "wavebench/codec/stream.py": "block spiht x264 context",
         "wavebench_plugins/papers/lbs.py": "",
+        "wavebench_plugins/coders/context/weights.txt": "context",
         "wavebench/report/figures/bd.py": "",
     }
     for package in (wavebench, wavebench_plugins):

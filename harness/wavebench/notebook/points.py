@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from wavebench import codec
 from wavebench.api import Method, Scheme, Stage, convert, hookimpl
 from wavebench.codec.colour import spec_for
-from wavebench.errors import InputError
+from wavebench.errors import InputError, WavebenchError
 from wavebench.notebook.arrays import Planes, Video, as_source, to_arrays, to_clip
 from wavebench.notebook.suites import listed, to_row
 from wavebench.registry import Registry, default_registry
@@ -94,7 +94,11 @@ def run_point(
     plugins: Plugins = (),
     per_frame: bool = False,
 ) -> dict[str, Any]:
-    """Encode, decode and measure one point, and return its row. Errors are raised, not noted."""
+    """Encode, decode and measure one point, and return its row. Errors are raised, not noted.
+
+    The decoder runs in this process too, so it can see what a stage kept while it encoded.
+    `run_suite` rules that out: take figures from there.
+    """
     registry, rate = _registry(plugins), _rate(bpp, kbps)
     spec = {"base": method} if isinstance(method, str) else dict(method)
     name = spec.pop("name", spec.get("base", "custom"))
@@ -107,7 +111,10 @@ def run_point(
     named = isinstance(video, str | os.PathLike) and SequenceSpec(as_source(video)).name
     target: dict[str, Any] = {rate.unit: rate.value} if rate else {}
     found = Measurement("", named or "array", name, target, {}, {}, outcome.coded, outcome.scores)
-    return to_row(to_record(vars(found), found, list(meters), None), per_frame)
+    record = to_record(vars(found), found, list(meters), None)
+    if record.error is not None:
+        raise WavebenchError(record.error)
+    return to_row(record, per_frame)
 
 
 def _rate(bpp: float | None, kbps: float | None) -> codec.Rate | None:

@@ -189,6 +189,8 @@ def to_record(
     values["conditions"] = found.conditions
     if found.coded is None or not found.covers(metrics):
         return Record(**values, status=found.status, error=found.error, traceback=found.traceback)
+    if clash := _clash(found, metrics):
+        return Record(**values, status="failed", error=clash)
     figures: dict[str, float] = {}
     per_frame = {"bits": found.coded["frame_bits"]}
     for key in metrics:
@@ -196,6 +198,17 @@ def to_record(
         per_frame |= found.scores[key]["per_frame"]
     values |= {key: found.coded[key] for key in _CODED}
     return Record(**values, metrics=figures, per_frame=per_frame)
+
+
+def _clash(found: Measurement, metrics: list[str]) -> str | None:
+    """Say which two figures have one name, if any do."""
+    owners = dict.fromkeys(("frames", "bytes", "bits", "bpp", "kbps"), "wavebench")
+    for score in map(found.scores.__getitem__, metrics):
+        metric = f"metric '{score['name']}'"
+        for name in {**score["figures"], **score["per_frame"]}:
+            if (other := owners.setdefault(name, metric)) != metric:
+                return f"{other} and {metric} both have a figure named '{name}'. Rename one"
+    return None
 
 
 def load_runs(path: str | os.PathLike[str]) -> list[Run]:

@@ -8,6 +8,7 @@ by version. No path goes into a hash, so it is the same on every machine.
 import ast
 import hashlib
 import json
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -18,14 +19,27 @@ from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from typing import Any
 
+from wavebench.api.files import file_hash
+from wavebench.importing import HOST
 from wavebench.moved import current_name
 from wavebench.registry import Registry
 
-_HOST = ("wavebench", "wavebench_plugins")
+StageName = tuple[str, str]
+"""A kind and a name."""
+
+_HOST_FOLDERS = tuple(
+    f"{Path(spec.origin).parent}{os.sep}" for spec in map(find_spec, HOST) if spec and spec.origin
+)
 _CODEC = ("wavebench.codec.encoder", "wavebench.codec.decoder")
 _NEUTRAL = {"numpy", "numba", "llvmlite", "pydantic", "pluggy", "typing_extensions", "platformdirs"}
 """Libraries whose version does not change a figure. Records state it all the same."""
-_NO_FIGURES = {"wavebench", "wavebench.errors", "wavebench.moved", "wavebench.registry"}
+_NO_FIGURES = {
+    "wavebench",
+    "wavebench.errors",
+    "wavebench.importing",
+    "wavebench.moved",
+    "wavebench.registry",
+}
 _DISTRIBUTIONS = {"PIL": "pillow", "pywt": "PyWavelets", "skimage": "scikit-image"}
 _DATA_SUFFIXES = {".npy", ".npz", ".bin", ".json", ".csv", ".so", ".pyd", ".pt", ".onnx"}
 
@@ -51,39 +65,59 @@ class CodeIndex:
         self._module = cache(_read_module)
         self._file = cache(_find_file)
         self._version = cache(_library_version)
-        self._stages: dict[tuple[str, str], str] = {}
+        self._stages: dict[StageName, tuple[str, set[Path]]] = {}
         self._seen: dict[str, Path] = {}
+        self.imported: set[str] = set()
+        """The top-level names that any code hashed so far imports."""
 
     def beside(self, plugin: Path) -> list[Path]:
         """Return the hashed modules that can be imported from a plugin file's own folder."""
         found = set()
         for name, path in self._seen.items():
             root = plugin.parent / name.partition(".")[0]
-            if root.name not in _HOST and path.resolve().with_suffix("").is_relative_to(root):
+            if root.name not in HOST and path.resolve().with_suffix("").is_relative_to(root):
                 inits = (folder / "__init__.py" for folder in path.resolve().parents)
                 found |= {path.resolve(), *(i for i in inits if root in i.parents and i.is_file())}
         return sorted(found)
 
     def stage(self, kind: str, name: str) -> str:
         """Return the hash of a stage's code, and of the codec around it."""
+        return self._stage(kind, name)[0]
+
+    def files(self, kind: str, name: str) -> set[str]:
+        """Return the source files in that hash, other than wavebench's own."""
+        return {file for file in map(str, self._stage(kind, name)[1]) if not is_host(file)}
+
+    def home(self, kind: str, name: str) -> Path | None:
+        """Return the folder of the plugin that offers a stage, unless that is built in."""
+        offer = self._registry.offer(kind, name)
+        path = self._file(getattr(offer.module, "__name__", "")) or self._file(
+            offer.item.__module__
+        )
+        return None if path is None or is_host(str(path)) else path.parent
+
+    def _stage(self, kind: str, name: str) -> tuple[str, set[Path]]:
         if (kind, name) not in self._stages:
             offer = self._registry.offer(kind, name)
             own = [offer.item.__module__, getattr(offer.module, "__name__", offer.item.__module__)]
             roots = [*own, *(base.__module__ for base in offer.item.__mro__), *_CODEC]
-            self._stages[kind, name] = self.modules(roots, own)
+            self._stages[kind, name] = self._walk(roots, own)
         return self._stages[kind, name]
 
     def modules(self, roots: Iterable[str], own: Iterable[str] = ()) -> str:
         """Hash modules and all they import. The packages of ``own`` count by source, always."""
-        packages = {*_HOST, *(name.partition(".")[0] for name in own)}
+        return self._walk(roots, own)[0]
+
+    def _walk(self, roots: Iterable[str], own: Iterable[str]) -> tuple[str, set[Path]]:
+        packages = {*HOST, *(name.partition(".")[0] for name in own)}
         stack: list[tuple[str, str | None]] = [(root, None) for root in roots]
-        seen, hashes = set(), set()
+        seen, hashes, files = set(), set(), set()
         while stack:
             if (wanted := stack.pop()) in seen:
                 continue
             seen.add(wanted)
             name, member = current_name(wanted[0]), wanted[1]
-            top = name.partition(".")[0]
+            self.imported.add(top := name.partition(".")[0])
             if top in sys.stdlib_module_names or top in _NEUTRAL or name in _NO_FIGURES:
                 continue
             if top not in packages and (version := self._version(top)):
@@ -92,6 +126,7 @@ class CodeIndex:
                 stack.append((f"{name}.{member}", None))
             elif path := self._file(name):
                 module, self._seen[name] = self._module(name, path), path
+                files.add(path)
                 links = [
                     (source, item) for source, item, alias in module.imports if alias == member
                 ]
@@ -99,7 +134,12 @@ class CodeIndex:
                     hashes.add(module.hash)
                     links = [(source, item) for source, item, _ in module.imports]
                 stack += links
-        return digest(sorted(hashes))
+        return digest(sorted(hashes)), files
+
+
+def is_host(path: str) -> bool:
+    """Say whether a file belongs to wavebench or its built-in plugins."""
+    return path.startswith(_HOST_FOLDERS)
 
 
 def _find_file(name: str) -> Path | None:
@@ -131,14 +171,26 @@ def _library_version(top: str) -> str | None:
 def _read_module(name: str, path: Path) -> _Module:
     source = path.read_bytes().replace(b"\r\n", b"\n")
     hashed, is_package = hashlib.sha256(source), path.name == "__init__.py"
-    for file in sorted(path.parent.iterdir()) if is_package else ():
-        if file.suffix in _DATA_SUFFIXES and file.is_file():
-            hashed.update(file.read_bytes())
+    for file in _data_files(path, source):
+        hashed.update(file_hash(file).encode())
     body: list[ast.stmt] = []
     with suppress(SyntaxError, ValueError):
         body = ast.parse(source).body
     imports = list(_imports(body, name if is_package else name.rpartition(".")[0]))
     return _Module(hashed.hexdigest(), imports, is_package and all(map(_is_export, body)))
+
+
+def _data_files(module: Path, source: bytes) -> list[Path]:
+    """Return the files beside a module that count as part of it.
+
+    Workers notice what else a stranger's plugin opens, but not what a C library opens for it.
+    """
+    files = sorted(file for file in module.parent.iterdir() if file.suffix not in ("", ".py"))
+    if is_host(str(module)):
+        files = [file for file in files if os.fsencode(f'"{file.name}"') in source]
+    else:
+        files = [f for f in files if f.suffix in _DATA_SUFFIXES and module.name == "__init__.py"]
+    return [file for file in files if file.is_file()]
 
 
 def _is_export(node: ast.stmt) -> bool:

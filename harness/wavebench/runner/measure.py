@@ -4,17 +4,43 @@ import hashlib
 import math
 import traceback
 import zlib
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from wavebench import codec
-from wavebench.api import Clip, Meter, Metric, Recipe
+from wavebench.api import Clip, Frame, Meter, Metric, Recipe
+from wavebench.api.clock import Stopwatch
 from wavebench.api.metric import start_meter
 from wavebench.api.scheme import frame_checksum
 from wavebench.errors import UnavailableError, WavebenchError
 from wavebench.registry import Registry
 from wavebench.runner.tasks import Outcome
+
+
+class Frames(Protocol):
+    """The frames of a stream, and the time that they have taken so far."""
+
+    @property
+    def watch(self) -> Stopwatch: ...
+    def __iter__(self) -> Iterator[Frame]: ...
+
+
+Decode = Callable[[bytes, Mapping[int, int]], Frames]
+"""From a stream, and the checksums that its frames must have."""
+
+
+class RelayedError(Exception):
+    """A failure in another process, as `note_failure` described it there."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__(outcome.error)
+        self.outcome = outcome
+
+
+def decoding_here(registry: Registry) -> Callable[[bytes, Mapping[int, int]], codec.Decoded]:
+    """Return a decoder for streams made from the user's own recipe, whose commands are trusted."""
+    return lambda data, sums: codec.decode(data, registry, allow_commands=True, checksums=sums)
 
 
 def measure(
@@ -25,11 +51,14 @@ def measure(
     metrics: Mapping[str, Metric],
     registry: Registry,
     outcome: Outcome,
+    decode: Decode | None = None,
 ) -> None:
-    """Fill in ``outcome``, as far as the point gets before any error."""
+    """Fill in ``outcome``, as far as the point gets before any error.
+
+    Without ``decode``, the decoder shares this process, and so all that the encoder left in it.
+    """
     encoded = codec.encode(clip, recipe, rate, uncounted)
-    # The stream was made a moment ago from the user's own recipe, so its commands are trusted.
-    decoded = codec.decode(encoded.data, registry, allow_commands=True, checksums=encoded.checksums)
+    decoded = (decode or decoding_here(registry))(encoded.data, encoded.checksums)
     scoring = _Scoring(metrics, clip)
     picture = scoring.watch(decoded)
     stream = codec.parse(encoded.data)
@@ -65,10 +94,11 @@ def score(
     metrics: Mapping[str, Metric],
     registry: Registry,
     outcome: Outcome,
+    decode: Decode | None = None,
 ) -> None:
     """Add metrics to a point that was coded earlier."""
     scoring = _Scoring(metrics, clip)
-    if scoring.watch(codec.decode(stream, registry, allow_commands=True)) != coded["picture_crc"]:
+    if scoring.watch((decode or decoding_here(registry))(stream, {})) != coded["picture_crc"]:
         raise WavebenchError(
             "the kept stream now decodes to other frames, so a stage is not deterministic. "
             "Measure the point anew with --force"
@@ -92,7 +122,7 @@ class _Scoring:
             except Exception as error:
                 self.errors.append(error)
 
-    def watch(self, decoded: codec.Decoded) -> int:
+    def watch(self, decoded: Iterable[Frame]) -> int:
         """Score all frames, and return one checksum of them."""
         checksum = 0
         for original, frame in zip(self.clip, decoded, strict=True):
@@ -138,6 +168,14 @@ def _scores(name: str, meter: Meter) -> dict[str, Any]:
 
 def note_failure(outcome: Outcome, error: BaseException) -> None:
     """Put an error into ``outcome``, with its traceback unless it explains itself."""
+    if isinstance(error, RelayedError):
+        there = error.outcome
+        outcome.status, outcome.error, outcome.traceback = (
+            there.status,
+            there.error,
+            there.traceback,
+        )
+        return
     outcome.status = "unavailable" if isinstance(error, UnavailableError) else "failed"
     if isinstance(error, WavebenchError):
         outcome.error = str(error)

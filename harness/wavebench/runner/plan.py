@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from wavebench.codec.colour import describe_conversions
 from wavebench.errors import InputError
 from wavebench.results import ResultFolder
 from wavebench.results.stored import FORMAT, Manifest
-from wavebench.runner.fingerprint import CodeIndex, digest
+from wavebench.runner.fingerprint import CodeIndex, StageName, digest
 from wavebench.runner.machine import without_folders
 from wavebench.runner.progress import Progress
 from wavebench.runner.sources import Finder, Material
@@ -26,6 +27,12 @@ class Job:
     point: Point
     material: Material
     recipe: dict[str, Any]
+
+    @property
+    def stages(self) -> tuple[tuple[StageName, str], ...]:
+        """The kind, name and settings of each stage."""
+        stages = self.point.recipe.stages.values()
+        return tuple(((s.kind, s.name), repr(s)) for s in stages)
 
     def __str__(self) -> str:
         step = ", ".join(f"{key} {value}" for key, value in self.point.target.items())
@@ -44,6 +51,11 @@ class Plan:
     index: CodeIndex
     files: tuple[Path, ...] = ()
     """The files that parameters name."""
+
+    @cached_property
+    def homes(self) -> dict[StageName, str]:
+        """The folder of each stage that is not built in."""
+        return {stage: str(home) for stage in self.code if (home := self.index.home(*stage))}
 
 
 def make_plan(

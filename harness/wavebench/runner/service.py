@@ -1,54 +1,66 @@
 """The inside of a worker process: measures one point after another, as its parent asks."""
 
-import faulthandler
 import os
 import pickle
-import signal
-import sys
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from wavebench import codec
 from wavebench.api import Clip
-from wavebench.codec.files import remember
 from wavebench.errors import InputError, WavebenchError
-from wavebench.registry import Registry
-from wavebench.runner.fingerprint import CodeIndex
+from wavebench.runner.decoding import Decoder
+from wavebench.runner.dependencies import Ledger
+from wavebench.runner.fingerprint import CodeIndex, StageName
+from wavebench.runner.inside import Channel, settle_in
+from wavebench.runner.leaks import LeakGuard
 from wavebench.runner.machine import environment
-from wavebench.runner.measure import measure, note_failure, score
+from wavebench.runner.measure import Decode, Frames, measure, note_failure, score
+from wavebench.runner.opened import Use
 from wavebench.runner.sources import Material, file_stamp
 from wavebench.runner.tasks import Outcome, Setup, Task
-from wavebench.video import MissingSequenceError, SequenceSpec, content_hash, locate, open_sequence
+from wavebench.video import (
+    MissingSequenceError,
+    SequenceSpec,
+    content_hash,
+    locate,
+    open_sequence,
+    source_files,
+)
 
 
 def serve(requests: BinaryIO, replies: BinaryIO) -> None:
-    """Answer each task with an `Outcome`. Before it, words tell the parent when to count time."""
+    """Answer each task with an `Outcome`, or with ``restart`` if it needs a new worker.
+
+    Before that, words tell the parent when to count time.
+    """
 
     def send(message: object) -> None:
         pickle.dump(message, replies, protocol=5)
         replies.flush()
 
     setup, crash_log, compile_locks = pickle.load(requests)
-    if crash_log is not None:
-        faulthandler.enable(crash_log, all_threads=False)
-        faulthandler.register(signal.SIGUSR1, crash_log, all_threads=False, chain=True)
-    codec.reuse_freed_memory()
-    bench = _Bench(setup)
-    _share_compilation(compile_locks, send)
-    with suppress(EOFError, BrokenPipeError):
-        while True:
-            send(bench.run(pickle.load(requests), send))
+    channel = Channel(send, crash_log, compile_locks).prepared(setup)
+    decoder = Decoder(setup, channel)
+    try:
+        bench = _Bench(setup, channel, decoder)
+        with suppress(EOFError, BrokenPipeError):
+            while True:
+                task = pickle.load(requests)
+                send(bench.run(task) if bench.ledger.can_take(task) else "restart")
+    finally:
+        decoder.close()
+    os._exit(0)  # An orderly exit would wait for a plugin's threads.
 
 
 class _Bench:
-    def __init__(self, setup: Setup) -> None:
-        self.registry = Registry(filter(os.path.isfile, setup.plugins))
-        remember(map(Path, setup.files))
-        self.faults: dict[tuple[str, str], str] = {}
+    def __init__(self, setup: Setup, channel: Channel, decoder: Decoder) -> None:
+        self.channel, self.decoder = channel, decoder
+        self.registry, self.watch = settle_in(setup)
+        loading = self.watch.take()
+        self.faults: dict[StageName, str] = {}
         self.opened: tuple[Material, str, Clip] | None = None
         self.verified: set[tuple[SequenceSpec, str]] = set()
         # Checked now, while the files are as they were imported: later edits do no harm.
@@ -63,34 +75,61 @@ class _Bench:
                     )
             except InputError as error:
                 self.faults[kind, name] = f"the worker lacks a plugin: {error}"
+        homes = {stage: home for stage, home in setup.homes.items() if stage not in self.faults}
+        self.ledger = Ledger(replace(setup, homes=homes), index, loading)
+        decoder.opened()  # This waits until it has loaded the plugins too.
+        self.guard = LeakGuard(self.ledger.counts)
 
-    def run(self, task: Task, send: Callable[[object], None]) -> Outcome:
+    def run(self, task: Task) -> Outcome:
         outcome = Outcome(environment=environment())
         try:
-            stages = [(kind, settings["name"]) for kind, settings in task.recipe.items()]
-            for stage in (*stages, *(("metric", name) for name, _ in task.metrics.values())):
+            metrics = [("metric", name) for name, _ in task.metrics.values()]
+            for stage in (*(stage for stage, _ in task.stages), *metrics):
                 if stage in self.faults:
                     raise WavebenchError(self.faults[stage])
-            clip = self.clip(task.material)
-            send("start")
-            metrics: dict[str, Any] = {
-                key: codec.build_stage("metric", name, parameters, self.registry)
-                for key, (name, parameters) in task.metrics.items()
-            }
-            if task.stream is not None and task.coded is not None:
-                score(clip, task.stream, task.coded, metrics, self.registry, outcome)
-            else:
-                recipe = codec.resolve(task.recipe, self.registry)
-                measure(clip, recipe, task.rate, task.uncounted, metrics, self.registry, outcome)
+            self.watched(task, outcome)
+        except BaseException as error:
+            outcome = Outcome(environment=environment())
+            note_failure(outcome, error)
+        return outcome
+
+    def watched(self, task: Task, outcome: Outcome) -> None:
+        """Do a task, and raise if the files that it touched make its figures worthless."""
+        clip = self.clip(task.material)
+        sources = {str(path) for path in source_files(_here(task.material.spec).source)}
+        encoding: dict[str, Use] = {}
+
+        def decode(data: bytes, checksums: Mapping[int, int]) -> Frames:
+            encoding.update(self.watch.take())
+            self.guard.mark(encoding)
+            self.guard.decoding_begins()
+            return self.decoder(data, checksums)
+
+        self.watch.take()
+        self.channel.send("start")
+        try:
+            self.attempt(task, clip, decode, outcome)
         except BaseException as error:  # A plugin may even call sys.exit.
             note_failure(outcome, error)
+        self.channel.send("pause")
+        rest, decoding = self.watch.take(), self.decoder.opened()
+        self.guard.mark(rest)
+        self.ledger.charge(task, outcome, (encoding, rest, decoding), sources)
+        self.guard.check(decoding, sources)
         if outcome.coded or outcome.scores:
-            try:
-                self.clip(task.material)
-            except (WavebenchError, OSError) as error:
-                outcome = Outcome(environment=environment())
-                note_failure(outcome, error)
-        return outcome
+            self.clip(task.material)
+
+    def attempt(self, task: Task, clip: Clip, decode: Decode, outcome: Outcome) -> None:
+        registry = self.registry
+        metrics: dict[str, Any] = {
+            key: codec.build_stage("metric", name, parameters, registry)
+            for key, (name, parameters) in task.metrics.items()
+        }
+        if task.stream is not None and task.coded is not None:
+            score(clip, task.stream, task.coded, metrics, registry, outcome, decode)
+        else:
+            recipe = codec.resolve(task.recipe, registry)
+            measure(clip, recipe, task.rate, task.uncounted, metrics, registry, outcome, decode)
 
     def clip(self, material: Material) -> Clip:
         """Open a sequence, and make sure that it holds what the point's key says."""
@@ -120,60 +159,3 @@ def _here(spec: SequenceSpec) -> SequenceSpec:
         f"the worker lacks the sequence {Path(spec.source).name}. Put it at the same path there, "
         "or in a folder that the worker's WAVEBENCH_DATA names"
     )
-
-
-def _share_compilation(locks: int | None, send: Callable[[object], None]) -> None:
-    """Stop the parent's clock while a kernel compiles, and let one worker at a time compile it.
-
-    Numba looks in its cache once it is let through, so the workers that waited only load.
-    """
-    from numba.core import caching, event
-    from numba.core.compiler_lock import global_compiler_lock
-    from numba.core.dispatcher import Dispatcher
-
-    original, busy = Dispatcher.compile, False
-
-    def compile_in_turn(dispatcher: Any, signature: Any) -> Any:
-        nonlocal busy
-        with global_compiler_lock:
-            if busy:
-                return original(dispatcher, signature)
-            cached = not isinstance(dispatcher._cache, caching.NullCache)
-            name = f"{dispatcher.py_func.__module__}.{dispatcher.py_func.__qualname__}"
-            busy = True
-            send("pause")
-            try:
-                with _turn(locks if cached else None, name):
-                    return original(dispatcher, signature)
-            finally:
-                busy = False
-                send("resume")
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, started: Any) -> None:
-            if not isinstance(started.data["dispatcher"]._cache, caching.NullCache):
-                send("compiling")
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    Dispatcher.compile = compile_in_turn  # type: ignore[method-assign,assignment]
-    event.register("numba:compile", Announcer())
-
-
-@contextmanager
-def _turn(locks: int | None, name: str) -> Iterator[None]:
-    """Lock the byte of a shared file that stands for ``name``. A crash releases it too."""
-    if locks is None or sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    offset = zlib.crc32(name.encode()) >> 1
-    with suppress(OSError):
-        fcntl.lockf(locks, fcntl.LOCK_EX, 1, offset)
-    try:
-        yield
-    finally:
-        with suppress(OSError):
-            fcntl.lockf(locks, fcntl.LOCK_UN, 1, offset)

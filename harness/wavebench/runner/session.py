@@ -12,6 +12,7 @@ from wavebench.errors import InputError
 from wavebench.results import ResultFolder, Run
 from wavebench.results.folder import assemble, folder_name
 from wavebench.results.stored import DamagedError, Measurement
+from wavebench.runner.dependencies import still_valid
 from wavebench.runner.local import run_locally
 from wavebench.runner.machine import default_jobs, environment, without_folders
 from wavebench.runner.origins import write_origins
@@ -22,6 +23,8 @@ from wavebench.suite import Suite, stated_conditions
 from wavebench.toolkit.compile.threads import THREADS, thread_count
 
 _MAX_MESSAGE = 8000
+_SAME = ("sha256", "picture_crc")
+"""Scores carry over to a stream with the same bytes and the same decoded frames."""
 
 
 @dataclass(frozen=True)
@@ -76,14 +79,36 @@ class _Session:
             f"{manifest.name}: {len(pending)} of {total} points to measure, "
             f"{total - len(pending)} up to date in {self.folder.path}"
         )
-        if pending := self._ordered([key for key in pending if not self._unavailable(key)]):
-            with self.progress.counting(len(pending)), closing(self._outcomes(pending)) as outcomes:
-                for key, outcome in outcomes:
-                    self._store(key, outcome)
-                    self.progress.advance(str(self.plan.jobs[key]))
+        self._measure([key for key in pending if not self._unavailable(key)])
+        if self.local:
+            # A file that changed during the run must not leave old and new points in one curve.
+            self._measure([key for key in list(self.records) if self._discard_outdated(key)])
         # Of two runs that share the folder, the last to finish is its current one.
         self.folder.write_manifest(manifest)
         return assemble(manifest, self.records, [])
+
+    def _measure(self, keys: list[str]) -> None:
+        if keys := self._ordered(keys):
+            with self.progress.counting(len(keys)), closing(self._outcomes(keys)) as outcomes:
+                for key, outcome in outcomes:
+                    self._store(key, outcome)
+                    self.progress.advance(str(self.plan.jobs[key]))
+
+    def _discard_outdated(self, key: str) -> bool:
+        """Remove the figures of a record that rest on a changed file, and say if there were any."""
+        valid, changed = still_valid(self.records[key], self.plan.homes, self.plan.metrics)
+        if not changed:
+            return False
+        if changed[0] not in self.shown:
+            self.shown.add(changed[0])
+            self.progress.say(f"{changed[0]} has changed since a plugin read it.")
+        if valid is None:
+            del self.records[key]
+            self.folder.record_path(key).unlink(missing_ok=True)
+        else:
+            self.records[key] = valid
+            self.folder.write(valid)
+        return True
 
     def _has(self, key: str) -> bool:
         """Load a point's record, and say whether it is complete."""
@@ -93,9 +118,10 @@ class _Session:
             path = self.folder.record_path(key)
             self.progress.warn(f"{path} is damaged ({error}); measuring it again")
             return False
-        if record is not None:
-            self.records[key] = record
-        return record is not None and record.covers(self.plan.manifest.metrics)
+        if record is None:
+            return False
+        self.records[key] = record
+        return not self._discard_outdated(key) and record.covers(self.plan.manifest.metrics)
 
     def _unavailable(self, key: str) -> bool:
         """Settle a point that cannot run here without starting a worker for it."""
@@ -109,13 +135,16 @@ class _Session:
         return True
 
     def _ordered(self, keys: list[str]) -> list[str]:
-        """Put long sequences first, and mix the methods so that workers compile different code."""
+        """Put long sequences first, and mix the methods so that workers compile different code.
+
+        A stranger's method stays together: once it has read a file, a change costs a new worker.
+        """
         turns: Counter[tuple[str, str]] = Counter()
         places = {}
         for key in keys:
             job = self.plan.jobs[key]
             source, curve = job.material.source, (job.point.sequence.name, job.point.method)
-            turns[curve] += 1
+            turns[curve] += not any(stage in self.plan.homes for stage, _ in job.stages)
             places[key] = (
                 -source.width * source.height * job.material.frames,
                 curve[0],
@@ -125,8 +154,14 @@ class _Session:
 
     def _outcomes(self, keys: list[str]) -> Generator[tuple[str, Outcome], None, None]:
         plugins = tuple(map(str, self.suite.registry.files))
-        files = tuple(map(str, self.plan.files))
-        setup = Setup(plugins, self.plan.code, self.options.timeout, files=files)
+        setup = Setup(
+            plugins,
+            self.plan.code,
+            self.options.timeout,
+            files=tuple(map(str, self.plan.files)),
+            homes=self.plan.homes,
+            compiles="numba" in self.plan.index.imported,
+        )
         if (address := self.options.scheduler) is not None:
             from wavebench.runner.cluster import pack, run_on_cluster
 
@@ -142,6 +177,7 @@ class _Session:
         for key in keys:
             job, old = self.plan.jobs[key], self.records.get(key)
             task = Task(key, job.material, job.recipe, job.point.rate, job.point.uncounted, metrics)
+            task = replace(task, stages=job.stages)
             if old is not None and (stream := self.folder.read_stream(old)) is not None:
                 lacking = {k: metric for k, metric in metrics.items() if k not in old.scores}
                 task = replace(task, metrics=lacking, stream=stream, coded=old.coded)
@@ -157,7 +193,7 @@ class _Session:
             saved = self.folder.read(key)  # Another run may have got here in the meantime.
         if coded is not None and not self.options.force:
             for earlier in (old, saved):
-                if earlier and earlier.coded and earlier.coded["sha256"] == coded["sha256"]:
+                if earlier and earlier.coded and all(earlier.coded[k] == coded[k] for k in _SAME):
                     scores = earlier.scores | scores
         known = [path.parent for path in self.suite.registry.files]
         known.append(Path(job.material.spec.source).parent)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from wavebench.codec import Rate
+from wavebench.runner.fingerprint import StageName
 from wavebench.runner.sources import Material
 
 
@@ -12,12 +13,16 @@ class Setup:
     """What holds for all points of a run."""
 
     plugins: tuple[str, ...]
-    code: dict[tuple[str, str], str]
+    code: dict[StageName, str]
     """The hash that each stage's code must have, by kind and name."""
     timeout: float | None = None
     threads: int = 1
     files: tuple[str, ...] = ()
     """The files that parameters name. Recipes refer to them by content."""
+    homes: dict[StageName, str] = field(default_factory=dict)
+    """The folder of each stage that is not built in, on the machine that starts the run."""
+    compiles: bool = True
+    """Whether any stage uses Numba."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,8 @@ class Task:
     stream: bytes | None = None
     coded: dict[str, Any] | None = None
     """What the record says of ``stream``."""
+    stages: tuple[tuple[StageName, str], ...] = ()
+    """The kind, name and settings of each stage in the recipe."""
 
 
 @dataclass

@@ -1,4 +1,7 @@
-"""A process that measures points, seen from outside. It may raise, hang or crash at no risk."""
+"""A process that measures points, seen from outside. It may raise, hang or crash at no risk.
+
+`wavebench.runner.service` is its inside, and `wavebench.runner.decoding` its second process.
+"""
 
 import os
 import pickle
@@ -81,6 +84,7 @@ class Worker:
             self.close()
             self._child = _Child(self._setup, self._locks)
         child, timeout = self._child, self._setup.timeout
+        child.idle = False
         child.send(task)
         spent, counting, last = 0.0, False, time.monotonic()
         while not abandoned():
@@ -92,7 +96,12 @@ class Worker:
             spent += counting * min(time.monotonic() - last, 10 * _TICK)
             last = time.monotonic()
             if isinstance(message, Outcome):
+                child.idle = True
                 return message
+            if message == "restart":
+                child.idle = True
+                self.close()
+                return self.measure(task, abandoned)
             if message is None:
                 return self._fail(child, f"the worker process {child.fate()}")
             if message == "compiling":
@@ -121,6 +130,7 @@ class _Child:
     """The process, in a group of its own, and the guard that ends the group if the run dies."""
 
     def __init__(self, setup: Setup, locks: IO[bytes] | None) -> None:
+        self.idle = False
         self.log = scratch_file()
         files = [file and file.fileno() for file in (self.log, locks)]
         limits = dict.fromkeys(_THREAD_LIMITS, str(setup.threads))
@@ -167,10 +177,10 @@ class _Child:
         return f"crashed: {signal.strsignal(-status)} (signal {-status})"
 
     def interrupt(self) -> None:
-        """Have the process log where it is stuck."""
+        """Have the process, or else its decoder, log where it is stuck."""
         if self.log is not None:
-            self.process.send_signal(signal.SIGUSR1)
-            with suppress(subprocess.TimeoutExpired):
+            with suppress(OSError, subprocess.TimeoutExpired):
+                os.killpg(self.process.pid, signal.SIGUSR1)
                 self.process.wait(1)
 
     def last_words(self) -> str | None:
@@ -184,6 +194,11 @@ class _Child:
         return "\n".join(lines[: next(host, None)]) or None
 
     def end(self) -> None:
+        if self.idle and self.process.stdin is not None:
+            # Left to itself, it collects its decoder, which would otherwise be an orphan.
+            with suppress(OSError, subprocess.TimeoutExpired):
+                self.process.stdin.close()
+                self.process.wait(1)
         if self.guard is not None:
             with suppress(OSError):
                 os.killpg(self.process.pid, signal.SIGKILL)
