@@ -19,7 +19,7 @@ def test_a_rerun_measures_only_what_is_new_and_reports_only_what_is_current(stud
     assert not study.events("")
 
     study.write({"name": "renamed", "base": "toy"}, DARK, rates={"bpp": [4]})
-    assert study.run()[0] == first[1] | {"method": "renamed"}
+    assert study.run()[0] == first[1] | {"method": "renamed", "rung": 0}
     assert [event[1] for event in study.events("encode")] == ["0"]
     assert [figures[:2] for figures in study.figures()] == [
         ("renamed", {"bpp": 4}),
