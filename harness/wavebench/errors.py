@@ -1,7 +1,10 @@
 """The errors that reach users as a message instead of a traceback."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class WavebenchError(Exception):
@@ -30,6 +33,11 @@ class BudgetError(InputError):
 
 class UnavailableError(InputError):
     """Something optional is not installed. The point is ``unavailable``, not ``failed``."""
+
+
+def harmless(message: str) -> str:
+    """Spell out what would steer a terminal. Names come from streams, files and plugins."""
+    return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], message)
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

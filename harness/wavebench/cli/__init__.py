@@ -7,6 +7,7 @@ from importlib import import_module
 import typer
 
 from wavebench import __version__
+from wavebench.cli.terminal import say, tidy_on_termination
 from wavebench.errors import InputError, WavebenchError
 
 COMMANDS = (
@@ -55,11 +56,15 @@ def main() -> None:
     # Nothing here gains from threaded BLAS, and starting its threads slows every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="wavebench")
+        with tidy_on_termination():
+            build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="wavebench")
     except WavebenchError as error:
-        print(f"error: {error}", file=sys.stderr)
+        say(f"error: {error}")
         sys.exit(error.exit_status)
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
-        print(f"error: {where}{error.strerror or error}", file=sys.stderr)
+        say(f"error: {where}{error.strerror or error}")
+        sys.exit(InputError.exit_status)
+    except MemoryError:
+        say("error: there is not enough memory for this")
         sys.exit(InputError.exit_status)

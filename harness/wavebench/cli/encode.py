@@ -3,7 +3,6 @@
 import json
 import sys
 from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,6 +10,7 @@ import typer
 
 from wavebench.cli import stream_options as shared
 from wavebench.cli.options import PluginFiles, load_registry, warn
+from wavebench.cli.terminal import is_stdout, say, stdout_aside
 from wavebench.errors import InputError
 
 if TYPE_CHECKING:
@@ -58,6 +58,7 @@ def command(
     """Encode a sequence into a .wvb stream."""
     from wavebench import codec, video
     from wavebench.codec.colour import spec_for
+    from wavebench.codec.files import recipe_files
     from wavebench.video.files import refuse_overwriting, replacing
     from wavebench.video.lookup import SUFFIXES
     from wavebench.video.sequence import open_aloud
@@ -76,22 +77,25 @@ def command(
         luma=luma,
         rgb=rgb,
     )
-    clip = open_aloud(spec_for(recipe.scheme, spec), partial(print, file=sys.stderr), warn)
-    refuse_overwriting(output, *video.source_files(source), *registry.files)
+    clip = open_aloud(spec_for(recipe.scheme, spec), say, warn)
+    refuse_overwriting(output, *video.source_files(source), *registry.files, *recipe_files(recipe))
     if output.suffix.lower() in SUFFIXES:
         raise InputError(f"{output}: a stream is not a {output.suffix} file. Name it .wvb")
     if kbps is not None and clip.format.fps is None:
         raise InputError(f"{source}: it states no frame rate, which --kbps needs. Give --fps")
-    with replacing(output) as file:
+    with replacing(output) as file, stdout_aside():
         encoded = codec.encode(clip, recipe, rate, tagged=True)
         file.write(encoded.data)
-    print(f"{output}: {shared.summary(len(encoded.data), clip.format, len(clip))}")
+    told = sys.stderr if is_stdout(output) else sys.stdout
+    say(f"{output}: {shared.summary(len(encoded.data), clip.format, len(clip))}", told)
     if rate is not None:
         miss = len(encoded.data) / rate.budget(clip.format, len(clip)) - 1
         if not recipe.scheme.keeps_budget and abs(miss) > 0.03:
             warn(f"{method} came no nearer to {rate} than {miss:+.1%}")
     if psnr:
-        print(_measure(clip, encoded, registry))
+        with stdout_aside():
+            figures = _measure(clip, encoded, registry)
+        say(figures, told)
 
 
 def _overrides(settings: Iterable[str]) -> dict[str, Any]:

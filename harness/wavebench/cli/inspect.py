@@ -1,7 +1,6 @@
 """``wavebench inspect``: what a stream holds, and how it predicted a frame."""
 
 import json
-import sys
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -11,7 +10,8 @@ import typer
 
 from wavebench.cli import stream_options as shared
 from wavebench.cli.options import PluginFiles, load_registry, warn
-from wavebench.errors import InputError
+from wavebench.cli.terminal import say, stdout_aside
+from wavebench.errors import InputError, harmless
 
 if TYPE_CHECKING:
     from wavebench.api import Array, Format, Trace
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _PARTS = {"header": "h", "motion": "m", "texture": "#"}
 _BAR_WIDTH = 30
+_MOST_ROWS = 10_000
 
 
 def command(
@@ -46,6 +47,7 @@ def command(
 ) -> None:
     """Show a stream's recipe and bits per frame, or draw a frame's prediction and motion."""
     from wavebench import codec, video
+    from wavebench.codec.limits import within_free_memory
     from wavebench.video.files import refuse_overwriting, replacing
     from wavebench.video.panels import draw_panels
 
@@ -65,7 +67,7 @@ def command(
             raise InputError(f"{png}: the picture is a PNG file. Name it .png")
         refuse_overwriting(png, path, *(video.source_files(original) if original else ()))
         registry = load_registry(plugins).within(path.parent, files or ())
-        with shared.blaming(path):
+        with shared.blaming(path), stdout_aside(), within_free_memory():
             decoded, coded, trace = _decode(data, frame, registry, allow_commands)
             lines = [motion.segments() for motion in trace.motions] if trace else []
         luma = None
@@ -78,7 +80,7 @@ def command(
         with replacing(png) as file:
             image.save(file, "PNG")
         hint = "" if original else "; --original INPUT adds the original and the true residual"
-        print(f"wrote {png}{hint}", file=sys.stderr)
+        say(f"wrote {png}{hint}")
     print(text)
 
 
@@ -119,7 +121,7 @@ def _plain(value: Any) -> str:
 
 
 def _text(path: Path, stream: "Stream", only: int | None) -> str:
-    lines = [f"{path}: {shared.summary(stream.size, stream.format, stream.frames)}", ""]
+    lines = [harmless(f"{path}: {shared.summary(stream.size, stream.format, stream.frames)}"), ""]
     for kind, stage in stream.stages.items():
         lines.append(f"{_plain(kind):<14} {_plain(stage.name)} (version {stage.version})")
         lines += [f"{'':<16} {_plain(k)} = {_plain(v)}" for k, v in stage.parameters.items()]
@@ -131,19 +133,25 @@ def _text(path: Path, stream: "Stream", only: int | None) -> str:
 
     lines += ["", "frame" + "".join(f"{part:>11}" for part in (*_PARTS, "all bits"))]
     for index, bits in enumerate(frames):
-        if only in (None, index):
+        if index == only or (only is None and index < _MOST_ROWS):
             bar = "".join(mark * round(_BAR_WIDTH * bits[p] / most) for p, mark in _PARTS.items())
             lines.append(f"{row(index, bits)} {bar[:_BAR_WIDTH]}".rstrip())
-    total = stream.bits()
+    if only is None and len(frames) > _MOST_ROWS:
+        lines.append(f"... and {len(frames) - _MOST_ROWS:,} more frames, which --json lists")
+    total = _total(frames)
     shares = "".join(f"{bits / (8 * stream.size):>11.1%}" for bits in total.values())
     return "\n".join([*lines, row("all", total), f"share{shares}"])
+
+
+def _total(frames: list[dict[str, int]]) -> dict[str, int]:
+    return {part: sum(bits[part] for bits in frames) for part in _PARTS}
 
 
 def _json(stream: "Stream") -> str:
     from wavebench.codec import bpp, kbps
     from wavebench.errors import StreamError
 
-    format = stream.format
+    format, frames = stream.format, stream.frame_bits()
     facts = {
         "format": 1,
         "width": format.width,
@@ -157,10 +165,11 @@ def _json(stream: "Stream") -> str:
         "kbps": kbps(stream.size, format, stream.frames),
         "recipe": {kind: {**s.parameters, "name": s.name} for kind, s in stream.stages.items()},
         "versions": {kind: stage.version for kind, stage in stream.stages.items()},
-        "bits": stream.bits(),
-        "frame_bits": stream.frame_bits(),
+        "bits": _total(frames),
+        "frame_bits": frames,
     }
     try:
-        return json.dumps(facts, indent=2, allow_nan=False)
+        # Indenting is many times slower, and of no use where no one reads the text.
+        return json.dumps(facts, indent=2 if len(frames) <= _MOST_ROWS else None, allow_nan=False)
     except (ValueError, RecursionError):
         raise StreamError("the stream's recipe is malformed") from None

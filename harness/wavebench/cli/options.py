@@ -1,12 +1,12 @@
 """Options and set-up that several commands share."""
 
-import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from wavebench.cli.terminal import say, stdout_aside
 from wavebench.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,14 +20,15 @@ PluginFiles = Annotated[
 
 def warn(message: str) -> None:
     """Print a warning on standard error."""
-    print(f"warning: {message}", file=sys.stderr)
+    say(f"warning: {message}")
 
 
 def load_registry(files: Iterable[Path] | None) -> "Registry":
     """Load all plugins. A broken installed one is a warning; a broken file is an error."""
     from wavebench.registry import Registry
 
-    registry = Registry(files or ())
+    with stdout_aside():
+        registry = Registry(files or ())
     for plugin in registry.broken:
         if Path(plugin.origin) in registry.files:
             raise InputError(f"plugin {plugin.origin} failed to load:\n{plugin.traceback}")

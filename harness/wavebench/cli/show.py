@@ -1,7 +1,6 @@
 """``wavebench show``: the decoded frames of a point or two, as a page or a strip of crops."""
 
 import re
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +8,7 @@ import typer
 
 from wavebench.cli import stream_options as shared
 from wavebench.cli.options import PluginFiles, load_registry, warn
+from wavebench.cli.terminal import say
 from wavebench.errors import InputError
 
 if TYPE_CHECKING:
@@ -103,7 +103,7 @@ def command(
         summary = _write_strip(out, playback, frame, crop)
     for note in playback.notes:
         warn(note)
-    print(f"wrote {out}: {summary}", file=sys.stderr)
+    say(f"wrote {out}: {summary}")
 
 
 def _is_page(out: Path, frames: str | None, crop: str | None) -> bool:

@@ -1,6 +1,5 @@
 """Keeps a command's output its own, whatever a plugin prints or a name holds."""
 
-import ctypes
 import os
 import signal
 import sys
@@ -37,9 +36,15 @@ def stdout_aside() -> Iterator[TextIO]:
                 yield kept
             finally:
                 real.flush()
-                with suppress(OSError, TypeError, AttributeError):
-                    ctypes.CDLL(None).fflush(None)
+                _flush_c_streams()
                 os.dup2(kept.fileno(), 1)
+
+
+def _flush_c_streams() -> None:
+    import ctypes
+
+    with suppress(OSError, TypeError, AttributeError):
+        ctypes.CDLL(None).fflush(None)
 
 
 class _Terminated(BaseException):

@@ -75,7 +75,7 @@ def running_out(format: Format) -> Iterator[None]:
         yield
     except MemoryError:
         raise InputError(
-            f"there is not enough memory for this recipe on frames of {format.width}x{format.height}"
+            f"there is not enough memory for this recipe at {format.width}x{format.height}"
         ) from None
 
 

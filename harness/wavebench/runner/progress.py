@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from wavebench.errors import harmless
+
 _LOG_EVERY = 30.0
 
 
@@ -28,6 +30,7 @@ class Progress:
             self._print(message)
 
     def _print(self, message: str) -> None:
+        message = harmless(message)
         if self._bar is None:
             print(message, file=sys.stderr, flush=True)
         else:
@@ -72,7 +75,7 @@ class Progress:
         """Count a finished point."""
         self._done += 1
         if self._bar is not None:
-            self._bar.update(self._bar.task_ids[0], advance=1, description=label)
+            self._bar.update(self._bar.task_ids[0], advance=1, description=harmless(label))
         elif time.monotonic() - self._logged > _LOG_EVERY or self._done == self._total:
             self._logged = time.monotonic()
             self.say(f"{self._done}/{self._total} points done")
