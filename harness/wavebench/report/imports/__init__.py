@@ -1,8 +1,13 @@
 """Reads whatever can be reported on: result folders, and tables as CSV, Excel or JSON.
 
-Every layout goes the same way. `tables` (with `blocks`) and `documents` bring it to a `Table`.
-`headings` and `columns` give each column a role and a unit, `names` and `numbers` read the cells,
-`rows` makes records of them, and `apart` keeps the runs of a table from merging.
+Every layout goes the same way:
+
+1. `files` gives text or sheets. `tables` (with `parts` and `blocks`) or, for JSON, `documents`
+   brings them to the one shape of `table`.
+2. `columns` gives each column one role and unit: from `headings`, the user's `glossary`, the
+   column's `contents`, and for `rates` its rivals.
+3. `names` and `numbers` read the cells, `points` makes records of them, and `rows` collects those.
+4. `apart` keeps unlike runs from merging, and `joining` lines up the files' sequences.
 """
 
 import re
@@ -12,6 +17,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wavebench.errors import InputError
+from wavebench.report.figures.common import listed
 from wavebench.report.figures.scales import with_decibels
 from wavebench.report.imports import files
 from wavebench.report.imports.apart import tell_apart
@@ -49,9 +55,8 @@ def read_pair(old: Path, new: Path, columns: Sequence[str] = ()) -> tuple[list[R
     """
     glossary = Glossary(columns)
     before = _read_together({old: old.stem}, None, glossary)
-    sequences, methods = (
-        {getattr(r, key) for run in before for r in run.records} for key in ("sequence", "method")
-    )
+    sequences = {record.sequence for run in before for record in run.records}
+    methods = {record.method for run in before for record in run.records}
     name = methods.pop() if len(methods) == 1 else new.stem
     after = _read_together({new: name}, sequences.pop() if len(sequences) == 1 else None, glossary)
     glossary.check_all_used()
@@ -70,7 +75,7 @@ def _read_together(names: dict[Path, str], sequence: str | None, glossary: Gloss
     readings: dict[str, list[str]] = {}
     for path, reader in readers.items():
         readings.setdefault(reader.reading, []).append(path.name)
-    notes += [f"Read {', '.join(where)}: {what}." for what, where in readings.items() if what]
+    notes += [f"{listed(where, 3)}: read {what}." for what, where in readings.items() if what]
     runs = [
         replace(run, notes=[*run.notes, *notes]) if path in readers else run
         for path in names

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 from pathlib import Path
 from shlex import quote
 from statistics import fmean
@@ -61,6 +61,20 @@ class Label:
         return f"{self.heading} {self.value}".strip() if bare else self.value
 
 
+_Column = tuple[Kind, str]
+Labels = dict[_Column, Label]
+
+
+def labels_of(cells: Iterable[tuple[Column, object]]) -> Labels:
+    """Return the labels of a row. Those under one heading, as titles may be, become one."""
+    labels: Labels = {}
+    for label in starmap(Label.of, cells):
+        if (earlier := labels.get(label.column)) and earlier.value:
+            label = replace(label, value=", ".join(filter(None, [earlier.value, label.value])))
+        labels[label.column] = label
+    return labels
+
+
 @dataclass
 class Entry:
     """A record, with all else that its row says."""
@@ -69,20 +83,12 @@ class Entry:
     place: str
     path: Path
     suite: str
-    labels: list[Label]
+    labels: Labels
     has_method: bool
 
     @property
     def curve(self) -> tuple[str, str, str]:
         return self.suite, self.record.sequence, self.record.method
-
-    def label(self, column: tuple[Kind, str]) -> Label | None:
-        found = [label for label in self.labels if label.column == column]
-        values = ", ".join(label.value for label in found if label.value)
-        return replace(found[0], value=values) if len(found) > 1 else next(iter(found), None)
-
-
-_Column = tuple[Kind, str]
 
 
 def tell_apart(entries: Sequence[Entry]) -> list[str]:
@@ -90,7 +96,7 @@ def tell_apart(entries: Sequence[Entry]) -> list[str]:
 
     The labels are used up, so a second call changes nothing.
     """
-    columns = list(dict.fromkeys(label.column for entry in entries for label in entry.labels))
+    columns = list(dict.fromkeys(column for entry in entries for column in entry.labels))
     names = _Names(entries)
     for column in columns:
         if column[0] == Kind.SOURCE:
@@ -117,7 +123,7 @@ def _grouped(entries: Iterable[Entry], key: Callable[[Entry], Hashable]) -> list
 
 
 def _values(entries: Iterable[Entry], column: _Column) -> set[str]:
-    return {label.key for entry in entries if (label := entry.label(column))}
+    return {label.key for entry in entries if (label := entry.labels.get(column))}
 
 
 def _rate(entry: Entry) -> float:
@@ -125,7 +131,7 @@ def _rate(entry: Entry) -> float:
 
 
 def _is_curve(entries: Sequence[Entry]) -> bool:
-    """Return whether points could be of one run: no step twice, and quality moves one way."""
+    """Return whether points could be of one run: no step or rate twice, and quality moves one way."""
     records = [entry.record for entry in sorted(entries, key=_rate) if entry.record.metrics]
     steps = [str(record.target) for record in records if record.target]
     metric = next((name for record in records for name in record.metrics), "")
@@ -133,7 +139,8 @@ def _is_curve(entries: Sequence[Entry]) -> bool:
     moves = {b > a for a, b in pairwise(figures) if a != b}
     # Two runs at the same qualities move one way too, but stall below their top.
     stalls = any(a == b != figures[-1] for a, b in pairwise(figures))
-    return len(set(steps)) == len(steps) and len(moves) < 2 and not stalls
+    repeats = len(set(steps)) < len(steps) or len(set(map(_rate, entries))) < len(records)
+    return len(moves) < 2 and not stalls and not repeats
 
 
 def _telling(curves: list[list[Entry]], column: _Column) -> float | None:
@@ -142,7 +149,7 @@ def _telling(curves: list[list[Entry]], column: _Column) -> float | None:
     if kind in (Kind.UNKNOWN, Kind.REMARK):
         curves = [part for curve in curves for part in _grouped(curve, lambda entry: entry.path)]
     for curve in curves:
-        labelled = [entry for entry in curve if entry.label(column)]
+        labelled = [entry for entry in curve if entry.labels.get(column)]
         runs = _grouped(labelled, lambda entry: _values([entry], column).pop())
         if len(runs) < 2:
             continue
@@ -205,8 +212,15 @@ class _Names:
         mixed = [curve for curve in self.curves() if len(_values(curve, column)) > 1]
         sequences = {self.name(curve[0], "sequence") for curve in mixed}
         there = [entry for entry in self.entries if self.name(entry, "sequence") in sequences]
-        methods = _grouped([e for e in there if e.label(column)], lambda e: self.name(e, "method"))
-        crossed = len(methods) > 1 and all(len(_values(group, column)) > 1 for group in methods)
+        there = [entry for entry in there if column in entry.labels]
+        # An anchor's file and a test's may well give their codec the same name.
+        crossed = any(
+            len(methods) > 1 and all(len(_values(group, column)) > 1 for group in methods)
+            for methods in (
+                _grouped(there, lambda entry: self.name(entry, "method")),
+                _grouped(there, lambda entry: (entry.path, self.name(entry, "method"))),
+            )
+        )
         if crossed and column[0] != Kind.SETTING:
             self._part([list(self.entries)], column, "sequence")
         else:
@@ -215,18 +229,21 @@ class _Names:
             self._part([g for g in groups if self.name(g[0], "method") in names], column, "method")
 
     def _part(self, groups: list[list[Entry]], column: _Column, role: str) -> None:
-        labelled = [(e, label) for group in groups for e in group if (label := e.label(column))]
+        labelled = [
+            (e, label) for group in groups for e in group if (label := e.labels.get(column))
+        ]
         for entry, label in labelled:
             if label.value:
                 spelling = self.spellings.setdefault((column, label.key), label)
                 self.added[id(entry)][role].append(spelling)
-            metrics = {k: v for k, v in entry.record.metrics.items() if k != label.role}
+        for entry in self.entries if column[0] == Kind.UNKNOWN else []:
+            metrics = {k: v for k, v in entry.record.metrics.items() if k != column[1]}
             entry.record = replace(entry.record, metrics=metrics)
         if labelled:
             label = labelled[0][1]
             undo = f" --column {quote(f'ignore={label.heading}')} merges them."
             self.notes.append(
-                f"Rows that differ in {label.heading or 'a column without heading'} are kept "
+                f"Rows that differ in {label.heading or 'an unheaded column'} are kept "
                 f"apart, as {role}s such as {self.name(labelled[-1][0], role)}."
                 + undo
                 * (label.role != TITLE and bool(label.heading))
@@ -243,5 +260,5 @@ class _Names:
                 method=self.name(entry, "method"),
                 set=f"{group} ({', '.join(tests)})" if group and tests else group,
             )
-            entry.labels = []
+            entry.labels = {}
         return self.notes

@@ -1,14 +1,14 @@
 """Takes apart a table whose methods stand side by side, as JVET's anchor and test do."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from wavebench.report.imports.headings import LADDER, Kind, Rank, is_own_metric, plain
+from wavebench.report.imports.headings import IGNORED, LADDER, Kind, Rank, is_own_metric, plain
 from wavebench.report.imports.table import Column, Table
 
-_BLOCK = "the name above a block"
+_BLOCK = "the name over a block"
 
 
 def fill_right(cells: Sequence[str], width: int) -> list[str]:
@@ -32,55 +32,46 @@ def _block(table: Table, columns: Sequence[Column], titles: Sequence[str]) -> Ta
     return block
 
 
+def _identity(column: Column) -> Hashable:
+    """Return what a column has in common with its like in another block."""
+    meaning = column.meaning
+    if meaning.is_measure:
+        return meaning.role, meaning.rank, meaning.owner
+    return plain(column.heading) if column.heading and meaning is not IGNORED else object()
+
+
 def _by_repeats(table: Table, above: Sequence[Sequence[str]]) -> list[Table]:
     """Find blocks that repeat their headings, under a row that names each block."""
     columns = table.columns
-    keys = [
-        (c.role, c.meaning.owner) if c.heading and c.kind != Kind.IGNORED else None for c in columns
-    ]
-    keys = [
-        key and (*key, plain(column.heading)) for key, column in zip(keys, columns, strict=True)
-    ]
-    counts = Counter(filter(None, keys))
-    repeats = {
-        kind: max(
-            (counts[k] for k, c in zip(keys, columns, strict=True) if k and c.kind == kind),
-            default=0,
-        )
-        for kind in (Kind.RATE, Kind.METRIC)
-    }
-    number = repeats[Kind.RATE] if repeats[Kind.RATE] > 1 else repeats[Kind.METRIC]
+    keys = [_identity(column) for column in columns]
+    counts = Counter(keys)
+
+    def most(*kinds: Kind) -> int:
+        return max((counts[_identity(c)] for c in columns if c.kind in kinds), default=0)
+
+    rates, metrics = most(Kind.RATE), most(Kind.METRIC) or most(Kind.UNKNOWN)
+    number = min(rates, metrics) if rates > 1 else metrics
     if number < 2:
         return []
-    lead = next(key for key in keys if key and counts[key] >= number)
+    lead = next(key for key in keys if counts[key] == number)
     starts = [i for i, key in enumerate(keys) if key == lead]
-    spans = [range(a, b) for a, b in pairwise([*starts, len(columns)])][:number]
+    spans = [range(a, b) for a, b in pairwise([*starts, len(columns)])]
     titles = _titles(spans, above)
-    named = any(
-        c.role in ("method", "sequence") and counts[k] > 1
-        for k, c in zip(keys, columns, strict=True)
-        if k
-    )
-    if not named and len(set(titles)) < number:
+    if most(Kind.NAME) < number and len(set(titles)) < number:
         return []
-    shared = [
-        i
-        for i, (key, column) in enumerate(zip(keys, columns, strict=True))
-        if i < starts[0] or (key and counts[key] == 1 and _is_common(column))
-    ]
+    lone = {i for i, key in enumerate(keys) if counts[key] == 1}
+    shared = {*range(starts[0]), *(i for i in lone if _is_common(columns[i]))}
     blocks = []
     for span, names in zip(spans, titles, strict=True):
-        own = {keys[i]: i for i in reversed(span) if keys[i] and i not in shared}
-        chosen = sorted([*shared, *own.values()])
-        blocks.append(_block(table, [columns[i] for i in chosen], names))
+        own = {keys[i]: i for i in reversed(span)}
+        blocks.append(_block(table, [columns[i] for i in sorted({*shared, *own.values()})], names))
     return blocks
 
 
 def _is_common(column: Column) -> bool:
     """Return whether a column that stands once speaks of all blocks, wherever it stands."""
-    return column.kind in (Kind.NAME, Kind.SOURCE, Kind.CONDITION, Kind.RATE) or (
-        column.role in (*LADDER, "frames", "name")
-    )
+    kinds = (Kind.NAME, Kind.SOURCE, Kind.CONDITION, Kind.RATE)
+    return column.kind in kinds or column.role in (*LADDER, "frames", "name", "")
 
 
 def _titles(spans: Sequence[range], above: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:

@@ -78,7 +78,7 @@ _NAMES = {
         "width": "(source|frame)?width",
         "height": "(source|frame)?height",
         "fps": "fps|frame(rate|spersecond)(fps|hz)?",
-        "bit_depth": "(input|source)?(bit)?depth",
+        "bit_depth": "(input|source)?bitdepth|bitsper(sample|component)",
         "chroma": "chroma(format|subsampling)?|subsampling|pixfmt|pixelformat",
         "planes": "planes",
         "frame": "frame|poc",
@@ -142,9 +142,15 @@ _JOINTS = re.compile(
 _COMPOUNDS = re.compile(r"(?i)(?<![a-z])(?:(?:bit|data)[\W_]?(?=rates?)|(ms)[\W_]?(?=ssim))")
 
 
+@lru_cache(maxsize=4096)
 def plain(heading: str) -> str:
     """Return a heading in lower case, with ``_`` between its words."""
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", heading).lower()).strip("_")
+
+
+def metric_name(heading: str) -> str:
+    """Return the name of a metric that goes by its heading."""
+    return re.sub("(psnr.*)_db$", r"\1", plain(heading))
 
 
 def rate_unit(text: str) -> tuple[str, float] | None:
@@ -176,7 +182,9 @@ def meaning_of(heading: str) -> Meaning:
     if found := _rate(words, rate_unit(text)) or _metric(words, name) or _cost(words):
         derived = "derived" in words.tags or ("%" in text and found.kind != Kind.METRIC)
         return IGNORED if derived else found
-    if "bd" in name.split("_") or re.match("bd_?(r|br|rate|psnr)(_|$)", name):
+    if re.search("(^|_)bd(r|br|rate|psnr)?(_|$)", name):
+        return IGNORED
+    if "derived" in words.tags and words.tags & {*_PLANES, "time"}:
         return IGNORED
     swept = re.fullmatch(r"[a-z_]+\.[a-z_.]+", heading.strip())
     return Meaning(name, Kind.REMARK if swept or not name else Kind.UNKNOWN)
@@ -218,7 +226,7 @@ def _metric(words: _Words, name: str) -> Meaning | None:
     family = next((tag for tag in ("psnr", "msssim", "ssim", "vmaf") if tag in words.tags), None)
     planes = [plane for plane in _PLANES if plane in words.tags]
     if not family or len(planes) > 1:
-        return Meaning(name, Kind.METRIC) if _OTHER_METRICS.search(name) else None
+        return Meaning(metric_name(name), Kind.METRIC) if _OTHER_METRICS.search(name) else None
     plane = planes[0] if planes else "y"
     parts = [family.replace("msssim", "ms_ssim")]
     parts += [plane] * (family == "psnr" or plane != "y") + ["global"] * ("global" in words.tags)
@@ -242,6 +250,17 @@ def _cost(words: _Words) -> Meaning | None:
         if unit in words.tags and not words.without(unit, "size", "mean", "actual"):
             return Meaning("bytes", Kind.FIGURE, Rank.PLAIN, factor)
     return None
+
+
+def plane_of(heading: str) -> str | None:
+    """Return the plane that a heading such as ``Y`` or ``Cb (dB)`` names, and nothing else."""
+    tags = _Words(heading[:200]).tags - {"db"}
+    return next((plane for plane in _PLANES if tags == {plane}), None)
+
+
+def is_derived(heading: str) -> bool:
+    """Return whether a heading is of figures that compare others, such as a gain or a ratio."""
+    return "derived" in _Words(heading[:200]).tags
 
 
 def is_own_metric(meaning: Meaning) -> bool:

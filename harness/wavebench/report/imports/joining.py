@@ -1,10 +1,12 @@
 """Lines up the sequences of imported files with those of the other results."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from wavebench.report.figures.common import listed
 from wavebench.report.imports.headings import plain
 from wavebench.results.record import Run
 
@@ -69,22 +71,26 @@ def _look_alikes(path: Path, runs: Sequence[Run]) -> list[str]:
 
 def name_sequences(found: _Found, sequence: str | None) -> list[str]:
     """Give a sequence to the curves that name none, and return notes on each guess."""
-    records = [record for runs in found.values() for run in runs for record in run.records]
-    known = {_key(name): name for name in _names(run for runs in found.values() for run in runs)}
-    wholes = {record.set or record.sequence for record in records} - {""}
-    nameless = [
-        p for p, runs in found.items() if any(not r.sequence for x in runs for r in x.records)
-    ]
+    records = {path: [r for run in runs for r in run.records] for path, runs in found.items()}
+    known = {_key(name): name for runs in found.values() for name in _names(runs)}
+    wholes = {r.set or r.sequence for own in records.values() for r in own} - {""}
+    only = min(wholes) if len(wholes) == 1 else None
+    methods = {path: {r.method for r in own if not r.sequence} for path, own in records.items()}
+    # Files that each compare the same methods are a file for each sequence.
+    uses = Counter(method for names in methods.values() if len(names) > 1 for method in names)
     guessed: dict[str, list[str]] = {}
-    for path in nameless:
+    for path in filter(methods.get, found):
         folder = path.resolve().parent.name
-        only = min(wholes) if len(wholes) == 1 else None
-        name = sequence or known.get(_key(folder)) or only or folder
+        if len(methods[path]) > 1 and any(uses[method] > 1 for method in methods[path]):
+            name, sure = known.get(_key(path.stem), path.stem), False
+        else:
+            name = sequence or known.get(_key(folder)) or only or folder
+            sure = bool(sequence) or not wholes or _key(folder) in known
         found[path] = [_renamed(run, {"": name}) for run in found[path]]
-        if sequence is None and wholes and _key(folder) not in known:
+        if not sure:
             guessed.setdefault(name, []).append(path.name)
     return [
-        f"{', '.join(names)} {'names' if len(names) == 1 else 'name'} no sequence, so it is "
-        f"shown as {name}: --sequence sets that."
+        f"{listed(names, 3)} {'names' if len(names) == 1 else 'name'} no sequence, so {name} is "
+        "taken for it: --sequence or a column sets that."
         for name, names in guessed.items()
     ]

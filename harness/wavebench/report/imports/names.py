@@ -5,13 +5,14 @@ from itertools import accumulate, pairwise
 
 from wavebench.errors import InputError
 from wavebench.report.imports.cells import is_absent, is_number, text_of
-from wavebench.report.imports.headings import IGNORED, LADDER, Kind, meaning_of, plain
+from wavebench.report.imports.headings import LADDER, Kind, plain
 from wavebench.report.imports.table import Column, Table
 
 _GROUP = r"(class|set|all|of|over|the|sequences|clips|videos|images|[a-h]\d?|\d+)"
+_MEAN = "averages?|avg|overall|geomean|mittelwert|durchschnitt|moyenne|promedio|平均值?|평균"
 _SUMMARY = re.compile(
-    r"(.+_)?(averages?|avg|overall|geomean)(_.+)?|.+_mean|class_[a-h]\d?|all_(sequences|classes)|"
-    rf"({_GROUP}_)*(mean|(grand_|sub)?total|sum|summary|median|all)(_{_GROUP})*"
+    rf".+_({_MEAN}|mean)|time_ratio|class_[a-h]\d?|all_(sequences|classes)|"
+    rf"({_GROUP}_)*({_MEAN}|mean|(grand_|sub)?total|sum|summary|median|all)(_{_GROUP})*"
 )
 _LABELS = (Kind.SOURCE, Kind.SETTING, Kind.CONDITION, Kind.UNKNOWN)
 
@@ -42,9 +43,11 @@ def drop_summaries(table: Table, notes: list[str], file: str) -> None:
 def _is_summary(name: str) -> bool:
     if not name or is_number(name):
         return False
-    return bool(_SUMMARY.fullmatch(plain(name[:80]))) or (
-        plain(name).startswith("bd") and meaning_of(name) is IGNORED
+    # "Average UVG" is one, but a clip may be called average_joe or Mean Streets.
+    worded = re.search(
+        rf"(?i)(^|\s|\()({_MEAN})([\s.:)]|$)|^mean ?\(|^bd[- ]?(rate|psnr|br)", name[:80]
     )
+    return bool(worded or _SUMMARY.fullmatch(plain(name[:80])))
 
 
 def fill_down(table: Table) -> None:

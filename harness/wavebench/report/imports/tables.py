@@ -4,36 +4,23 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Any
 
 from wavebench.errors import InputError
-from wavebench.report.imports.blocks import fill_right, side_by_side
-from wavebench.report.imports.cells import is_absent, is_number, text_of, unguarded
-from wavebench.report.imports.columns import NEEDS
+from wavebench.report.imports.blocks import side_by_side
+from wavebench.report.imports.cells import is_number, text_of, unguarded
 from wavebench.report.imports.glossary import Glossary
-from wavebench.report.imports.headings import IGNORED, Kind, Rank, meaning_of, plain
+from wavebench.report.imports.headings import IGNORED, Kind, meaning_of
+from wavebench.report.imports.parts import Part
 from wavebench.report.imports.rows import RowReader
-from wavebench.report.imports.table import Column, Table
+from wavebench.report.imports.table import NEEDS, Column, Table
 
 _SPACES = (r"\s{2,}", r"\s+")
 _DELIMITERS = (",", ";", "\t", "|", *_SPACES)
 _TITLE_ROWS = 50
-_PLANES = ("y", "u", "v", "cb", "cr", "yuv", "rgb")
 
 _Row = tuple[int, list[Any]]
-
-
-@dataclass
-class _Part:
-    """A row of headings, with the rows just above it and the points below it."""
-
-    line: int
-    headings: list[str]
-    above: list[list[str]]
-    rows: list[_Row] = field(default_factory=list)
-    titles: list[str] = field(default_factory=list)
 
 
 def read_csv(text: str, reader: RowReader) -> None:
@@ -135,47 +122,67 @@ def _starts_a_table(cells: Sequence[Any], glossary: Glossary) -> bool:
     return {Kind.RATE, Kind.METRIC} <= {glossary(cell).kind for cell in cells}
 
 
-def _parts(rows: Sequence[_Row], place: str, reader: RowReader) -> list[_Part]:
+def _first_headings(rows: Sequence[_Row], glossary: Glossary) -> int | None:
+    """Return the index of the row that heads the first table."""
+    scores = [_score(cells, glossary) for _, cells in rows[:_TITLE_ROWS]]
+    if not any(scores):
+        return None
+    best = scores.index(max(scores))
+    heads = (i for i in range(best) if _starts_a_table(rows[i][1], glossary))
+    return next((i for i in heads if any(map(is_number, rows[i + 1][1]))), best)
+
+
+def _parts(rows: Sequence[_Row], place: str, reader: RowReader) -> list[Part]:
     """Cut rows into the tables that stand one below the other."""
     rows = [(line, cells) for line, cells in rows if not _is_decoration(cells, reader.glossary)]
-    scores = [_score(cells, reader.glossary) for _, cells in rows[:_TITLE_ROWS]]
-    if not any(scores):
+    if (first := _first_headings(rows, reader.glossary)) is None:
         if not (reader.glossary.by_number and rows):
             return []
         width = max(len(cells) for _, cells in rows)
-        rows, scores = [(rows[0][0], [f"column {i + 1}" for i in range(width)]), *rows], [1]
-    first = scores.index(max(scores))
-    for i in range(first):
-        if _starts_a_table(rows[i][1], reader.glossary) and any(map(is_number, rows[i + 1][1])):
-            first = i
-            break
-    parts: list[_Part] = []
-    title, summary = "", False
+        rows, first = [(rows[0][0], [f"column {i + 1}" for i in range(width)]), *rows], 0
+    parts: list[Part] = []
+    title, summary, lone = "", False, {}
     for i, (line, cells) in enumerate(rows):
         filled = [cell for cell in cells if cell != ""]
         wordy = not any(map(is_number, filled))
         if i == first or (i > first and _starts_a_table(cells, reader.glossary)):
-            above = []
-            for _, upper in reversed(rows[max(i - 3, 0) : i]):
-                if sum(map(is_number, upper)) > 1 and parts:
-                    break
-                above.append([text_of(cell) for cell in upper])
-            parts.append(_Part(line, [text_of(cell) for cell in cells], above))
+            above = _rows_above(rows[max(i - 3, 0) : i], parts[-1] if parts else None)
+            parts.append(Part(line, [text_of(cell) for cell in cells], above))
             summary = False
         elif len(filled) == 1 and wordy:
             title = filled[0]
+            lone |= {title: line} if parts else {}
         elif i < first or summary:
             continue
-        elif wordy and _heads_a_summary(filled):
+        elif wordy and any(meaning_of(c) is IGNORED and "bd" in c.lower() for c in filled):
             reader.notes.append(f"{place}:{line}: the table of BD figures is left out.")
             summary = True
-        elif not (wordy and not parts[-1].rows and _continue_headings(parts[-1], cells)):
+        elif not (wordy and parts[-1].continue_headings(cells)):
             parts[-1].rows.append((line, cells))
             parts[-1].titles.append(title)
-    for part, following in pairwise(parts):
-        while part.rows and [*map(text_of, part.rows[-1][1])] in following.above:
-            del part.rows[-1], part.titles[-1]
+    titles = _sections(parts)
+    for text, line in lone.items():
+        if text not in titles:
+            reader.notes.append(f"{place}:{line}: left out, as it is not a point: {text:.40}")
     return parts
+
+
+def _rows_above(rows: Sequence[_Row], earlier: Part | None) -> list[list[str]]:
+    """Return the rows over some headings, the nearest first. No earlier table keeps them."""
+    above = []
+    for line, cells in reversed(rows):
+        if earlier and (line <= earlier.line or sum(map(is_number, cells)) > 1):
+            break
+        if earlier and earlier.rows and earlier.rows[-1][0] == line:
+            del earlier.rows[-1], earlier.titles[-1]
+        above.append([text_of(cell) for cell in cells])
+    return above
+
+
+def _sections(parts: Sequence[Part]) -> set[str]:
+    """Return the titles that stand over points, if there are several."""
+    titles = {title for part in parts for title in part.titles} - {""}
+    return titles if len(titles) > 1 else set()
 
 
 def _is_decoration(cells: Sequence[Any], glossary: Glossary) -> bool:
@@ -186,59 +193,13 @@ def _is_decoration(cells: Sequence[Any], glossary: Glossary) -> bool:
     return bool(re.fullmatch(r"[-:=+ ]*|```\w*", text))
 
 
-def _heads_a_summary(cells: Sequence[str]) -> bool:
-    return any(meaning_of(cell) is IGNORED and "bd" in cell.lower() for cell in cells)
-
-
-def _continue_headings(part: _Part, cells: Sequence[str]) -> bool:
-    """Join a row of units, planes or methods to the headings above it, if it is one."""
-    lower = [*cells, *[""] * len(part.headings)][: max(len(cells), len(part.headings))]
-    upper = fill_right(part.headings, len(lower))
-    pairs = [(meaning_of(top), cell) for top, cell in zip(upper, lower, strict=True)]
-    under = [(meaning, cell) for meaning, cell in pairs if not is_absent(cell)]
-    if not any(m.is_measure for m, _ in under) or any(m.kind == Kind.NAME for m, _ in under):
-        return False
-    own = [*part.headings, *[""] * len(lower)]
-    part.headings = [
-        own[i] if is_absent(cell) else f"{upper[i]} {cell}".strip() for i, cell in enumerate(lower)
-    ]
-    return True
-
-
-def _full_headings(part: _Part) -> list[str]:
-    """Complete the headings from the row above: PSNR over Y, or Sequence over an empty cell."""
-    headings = list(part.headings)
-    if headings[0].startswith(("#", "%")) and _is_marker(headings[0], part):
-        del headings[0]
-    upper = part.above[0] if part.above else []
-    headings += [""] * (len(upper) - len(headings))
-    groups = (
-        fill_right(upper, len(headings)) if sum(map(bool, upper)) > 1 or upper[:1] == [""] else []
-    )
-    for i, group in enumerate(groups):
-        over = meaning_of(group)
-        if not headings[i]:
-            known = over.kind not in (Kind.UNKNOWN, Kind.IGNORED) and not over.owner
-            headings[i] = upper[i] if known and i < len(upper) else ""
-        elif (over is IGNORED and meaning_of(headings[i]).kind != Kind.NAME) or (
-            over.kind == Kind.METRIC and over.rank != Rank.PART and plain(headings[i]) in _PLANES
-        ):
-            headings[i] = f"{group} {headings[i]}"
-    return headings
-
-
-def _is_marker(heading: str, part: _Part) -> bool:
-    """Return whether a lone # starts a commented row of headings, and heads no column."""
-    return len(heading) == 1 and all(len(cells) < len(part.headings) for _, cells in part.rows)
-
-
 def _tables(
     rows: Sequence[_Row], place: str, reader: RowReader, delimiter: str = ""
 ) -> Iterator[Table]:
     parts = _parts(rows, place, reader)
-    titled = len({title for part in parts for title in part.titles}) > 1
+    titled = bool(_sections(parts))
     for part in parts:
-        headings = _full_headings(part)
+        headings = part.full_headings()
         for line, cells in part.rows:
             _check_width(f"{place}:{line}", cells, headings, delimiter)
         table = Table(f"{place}:{part.line}", [f"{place}:{line}" for line, _ in part.rows])

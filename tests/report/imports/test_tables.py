@@ -1,24 +1,12 @@
-import json
-
 import pytest
 
 from wavebench.errors import InputError
-from wavebench.report import analyse, exports
-from wavebench.report.imports import read_results
-from wavebench.results.record import Run
+from wavebench.report import analyse
+from wavebench.report.imports.rows import RowReader, column_name
+from wavebench.report.imports.tables import read_csv
 
 CLEAN = "sequence,method,kbps,psnr_y\ncafé,a,250.5,31.25\ncafé,a,1234.5,35\n"
 POINTS = [("café", "a", 250.5, {"psnr_y": 31.25}), ("café", "a", 1234.5, {"psnr_y": 35})]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read_back(content, name="a table.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        (run,) = read_results([tmp_path / name])
-        return run
-
-    return read_back
 
 
 @pytest.mark.parametrize(
@@ -38,6 +26,14 @@ def read(tmp_path):
         CLEAN.replace("1234.5", '"1,234.5"').replace("31.25", "31.25 dB"),
         CLEAN.replace(",", ";").replace(".", ",").replace("1234", "1.234"),
         CLEAN.replace("1234.5", "1\u202f234.5").replace("250.5", "2.505E2"),
+        CLEAN.replace(",", "  "),
+        "# " + CLEAN.replace(",", " "),
+        "```csv\n" + CLEAN + "```\n",
+        CLEAN.replace(",", " | ").replace("psnr_y\n", "psnr_y\n---|---|--:|--:\n"),
+        CLEAN.replace("kbps,psnr_y\n", "Rate,PSNR\n,,[kbit/s],[dB]\n"),
+        CLEAN.replace("kbps", "rate").replace("250.5", "250.5k").replace("1234.5", "1.2345 Mbps"),
+        "Details,,Values,\n" + CLEAN + "Total,,1485,66.25\n",
+        CLEAN + "Sequence,BD-rate Y,BD-rate U\ncafé,-10,-12\n",
         CLEAN + "# a comment, with a comma\n" + CLEAN.partition("\n")[0],
         ",sequence,method,kbps,psnr_y,remark\n0,café,a,250.5,31.25,ok\n1,café,a,1234.5,35\n",
     ],
@@ -71,6 +67,12 @@ def test_the_rest_of_the_file_settles_an_ambiguous_number(read, row, kbps):
         (CLEAN.replace("café,a,1", ",a,1"), "csv:3: the sequence is empty"),
         (CLEAN.replace("café,a,2", '"café,a,2'), "csv:2: .* quote is not closed"),
         ("sequence;method;kbps;psnr_y\ns;m;1,234;31", "could be 1.234 or 1234"),
+        ("sequence,method,kbps,psnr_y\ns,m,750,31.5\ns,m,1.500,34", "could be 1.500 or 1500"),
+        (CLEAN.replace("250.5", "0.5 bpp"), "csv:2: '0.5 bpp' is not in the unit of 'kbps'"),
+        ("0.125, 31.2\n0.25, 34.1", "csv:1: the heading row is missing, so '0.125, 31.2'"),
+        ("sequence,kbps,psnr\ns,1,30\ns,2,33\ns,1,31", "no column method, and the points"),
+        ("sequence,method,bpp,ssim\ns,m,1,0.9\ns,m,2,12", "--column ssim_db=ssim"),
+        ("sequence,method,bytes,psnr\ns,m,100,30", "only with the columns frames, and size"),
         (CLEAN.encode() + b"\xe9", "csv:4: this is not text"),
         (b"PK\x03\x04", "save its table as CSV"),
         (b"WVB\x01\x00\x00\xff", "is not a table of results"),
@@ -100,33 +102,24 @@ def test_rows_that_coded_different_things_are_not_one_curve(read, column, values
     assert f"differ in {column}" in report.notes[0]
 
 
-def test_compressai_results_join_the_one_sequence_of_the_rest(tmp_path):
-    results = {"q": ["low", "high"], "bitrate": [100, 200], "psnr-y": [30, 33], "mse-rgb": [9, 4]}
-    paths = [tmp_path / "x.json", tmp_path / "mine.csv"]
-    paths[0].write_text(json.dumps({"name": "ssf", "description": "", "results": results}))
-    paths[1].write_text(CLEAN, "utf-8")
-    run = read_results(paths)[0]
-    assert [(r.sequence, r.method, r.kbps, r.metrics) for r in run.records] == [
-        ("café", "ssf", 100, {"psnr_y_global": 30}),
-        ("café", "ssf", 200, {"psnr_y_global": 33}),
+def test_rows_that_are_no_points_and_names_that_look_alike_are_noted(read):
+    notes = " ".join(read(CLEAN + "Café,a,9,20\ncut off").notes)
+    assert "csv:5: left out, as it is not a point: cut off" in notes
+    assert "'café' and 'Café' are two sequences" in notes
+
+
+def test_a_table_without_headings_is_read_once_its_columns_are_numbered(read):
+    records = read("0.125, 31.2\n0.25, 34.1", "bpp=1", "psnr_y=2").records
+    assert [(r.method, r.bpp, r.metrics["psnr_y"]) for r in records] == [
+        ("a table", 0.125, 31.2),
+        ("a table", 0.25, 34.1),
     ]
-    assert "names no sequence" in run.notes[0]
-    assert read_results(paths[:1])[0].records[0].sequence == tmp_path.name
-    assert read_results(paths, "uvg")[0].records[0].sequence == "uvg"
 
 
-@pytest.mark.parametrize(
-    "export",
-    [
-        exports.to_csv,
-        lambda reports: exports.strict_json(exports.to_dict(reports)),
-        lambda reports: exports.strict_json(exports.to_compressai(reports)),
-    ],
-)
-def test_exports_can_be_imported_again(read, curve, export):
-    records = curve("=1+1") + curve('b, "c"', 1.1) + curve("'-d", 2) + curve("010", 3)
-
-    def essence(records):
-        return [(r.sequence, r.method, r.bpp, r.kbps, r.metrics, r.encode_seconds) for r in records]
-
-    assert essence(read(export(analyse([Run("suite", records)]))).records) == essence(records)
+def test_a_program_can_feed_a_reader_itself(tmp_path):
+    reader = RowReader(tmp_path / "mine.csv")
+    read_csv(CLEAN, reader)
+    reader.add("extra", {"Sequence": "s", "Codec": "b", "kbps": 9, "Y-PSNR (dB)": 20})
+    points = [(r.sequence, r.method, r.kbps, r.metrics) for r in reader.runs()[0].records]
+    assert points == [*POINTS, ("s", "b", 9, {"psnr_y": 20})]
+    assert column_name("Y-PSNR (dB)") == "psnr_y"
