@@ -97,6 +97,12 @@ def test_a_name_is_carried_down_only_where_no_name_is_repeated(read):
         read(text.replace("\n,,2,33", "\ns,,2,33"))
 
 
+def test_spellings_of_a_name_are_one_unless_each_has_a_curve(bd, table):
+    header, row = "sequence,method,kbps,psnr_y", "{run},{r},{q}"
+    assert bd(table(header, row, {"bus,base": 1, "Bus.,new": 0.9})) == {("bus", "new"): -10}
+    assert bd(table(header, row, {"s,net": 1, "s,NET": 0.9})) == {("s", "NET"): -10}
+
+
 def test_a_file_for_each_sequence_takes_its_name(bd, table):
     def text(factor):
         return table("method,kbps,psnr_y", "{run},{r},{q}", {"base": 1, "new": factor})

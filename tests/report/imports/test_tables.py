@@ -105,7 +105,7 @@ def test_rows_that_coded_different_things_are_not_one_curve(read, column, values
 def test_rows_that_are_no_points_and_names_that_look_alike_are_noted(read):
     notes = " ".join(read(CLEAN + "Café,a,9,20\ncut off").notes)
     assert "csv:5: left out, as it is not a point: cut off" in notes
-    assert "'café' and 'Café' are two sequences" in notes
+    assert "'Café' is taken as a spelling of 'café'" in notes
 
 
 def test_a_table_without_headings_is_read_once_its_columns_are_numbered(read):

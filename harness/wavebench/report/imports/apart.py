@@ -10,7 +10,7 @@ from shlex import quote
 from statistics import fmean
 
 from wavebench.errors import InputError
-from wavebench.report.imports.cells import is_number, number_in, text_of
+from wavebench.report.imports.cells import folded, is_number, number_in, text_of
 from wavebench.report.imports.headings import Kind, plain
 from wavebench.report.imports.table import TITLE, Column
 from wavebench.results.record import Record
@@ -53,7 +53,7 @@ class Label:
     @property
     def key(self) -> str:
         """The same for each spelling of a value."""
-        value = self.value.casefold()
+        value = folded(self.value)
         return _SIZES.get(value, value) if self.role == "size" else value
 
     def __str__(self) -> str:
@@ -131,7 +131,7 @@ def _rate(entry: Entry) -> float:
 
 
 def _is_curve(entries: Sequence[Entry]) -> bool:
-    """Return whether points could be of one run: no step or rate twice, and quality moves one way."""
+    """Return whether points could be one run's: none is repeated, and quality moves one way."""
     records = [entry.record for entry in sorted(entries, key=_rate) if entry.record.metrics]
     steps = [str(record.target) for record in records if record.target]
     metric = next((name for record in records for name in record.metrics), "")

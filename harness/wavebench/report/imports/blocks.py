@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
+from wavebench.report.imports.cells import carried
 from wavebench.report.imports.headings import IGNORED, LADDER, Kind, Rank, is_own_metric, plain
 from wavebench.report.imports.table import Column, Table
 
@@ -12,9 +13,8 @@ _BLOCK = "the name over a block"
 
 
 def fill_right(cells: Sequence[str], width: int) -> list[str]:
-    """Return a row of names in which each covers the empty cells after it, as a merged one does."""
-    padded = [*cells, *[""] * width][:width]
-    return list(accumulate(padded, lambda left, cell: cell or left))
+    """Return a row of ``width`` names, each carried over the empty cells to its right."""
+    return carried([*cells, *[""] * width][:width])
 
 
 def side_by_side(table: Table, above: Sequence[Sequence[str]]) -> list[Table]:

@@ -30,6 +30,17 @@ def text_of(cell: object) -> str:
     return unicodedata.normalize("NFC", text.replace("\xa0", " ").strip())
 
 
+def folded(name: str) -> str:
+    """Return what is left of a name however its case, spaces and last full stop were typed."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
+
+
+def carried(names: Iterable[str]) -> list[str]:
+    """Let each name cover the empty cells after it, as a merged cell does."""
+    last = ""
+    return [last := name or last for name in names]
+
+
 def unguarded(text: str) -> str:
     """Drop the apostrophe that keeps a name from being run as a formula."""
     guarded = text.startswith("'") and text.lstrip("' ").startswith(FORMULA_STARTS)

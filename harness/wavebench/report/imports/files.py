@@ -70,7 +70,7 @@ def read_sheets(path: Path, data: bytes) -> dict[str, list[tuple[int, list[Any]]
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             for sheet in book.worksheets:
                 if sheet.sheet_state == "visible":
-                    sheet.reset_dimensions()  # type: ignore[attr-defined]
+                    sheet.reset_dimensions()
                     rows = sheet.iter_rows(max_row=_MOST_ROWS, values_only=True)
                     sheets[sheet.title] = [
                         (line, list(row[:_MOST_COLUMNS])) for line, row in enumerate(rows, 1) if row

@@ -50,23 +50,7 @@ def line_up(found: _Found, imported: Sequence[Path]) -> list[str]:
             notes.append(f"{path.name}: {old} is taken to be {new}{more}.")
             found[path] = [_renamed(run, names) for run in found[path]]
         known += _names(found[path])
-        notes += _look_alikes(path, found[path])
     return notes
-
-
-def _look_alikes(path: Path, runs: Sequence[Run]) -> list[str]:
-    """Warn of names in one file that may be one name, mistyped."""
-    notes = []
-    for role in ("sequence", "method"):
-        first: dict[str, str] = {}
-        for name in dict.fromkeys(getattr(r, role) for run in runs for r in run.records):
-            key = plain(name) + re.sub(r"[\w\s.]", "", name)
-            if (other := first.setdefault(key, name)) != name:
-                notes.append(
-                    f"{path.name}: '{other}' and '{name}' are two {role}s here. If they are one, "
-                    "spell them alike."
-                )
-    return notes[:3]
 
 
 def name_sequences(found: _Found, sequence: str | None) -> list[str]:

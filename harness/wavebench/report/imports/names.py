@@ -1,10 +1,11 @@
 """Sorts out the rows of a table: names that stand once for several, and rows that are no points."""
 
 import re
-from itertools import accumulate, pairwise
+from collections import Counter
+from itertools import pairwise, permutations
 
 from wavebench.errors import InputError
-from wavebench.report.imports.cells import is_absent, is_number, text_of
+from wavebench.report.imports.cells import carried, folded, is_absent, is_number, text_of
 from wavebench.report.imports.headings import LADDER, Kind, plain
 from wavebench.report.imports.table import Column, Table
 
@@ -22,7 +23,7 @@ def drop_summaries(table: Table, notes: list[str], file: str) -> None:
     sequence, group = table.find("sequence"), table.find("set")
     names = [text_of(cell) for cell in sequence.cells] if sequence else [""] * len(table.places)
     only_means = any(names) and all(_is_summary(name) for name in names if name)
-    method = table.find("method")
+    leading = [c for c in (table.columns[0], table.find("method")) if c and c is not group]
     others = [c for c in table.columns if c.role in LADDER or c.meaning.is_measure]
     found, current = [], ""
     for i, name in enumerate(names):
@@ -31,8 +32,8 @@ def drop_summaries(table: Table, notes: list[str], file: str) -> None:
             current = name if _is_summary(name) and not only_means and name != own_set else ""
         elif _is_summary(own_set) and not plain(own_set).startswith("class"):
             current = own_set
-        beside = others + [method] * bool(method and sequence and not name)
-        words = [text_of(c.cells[i]) for c in beside if c and isinstance(c.cells[i], str)]
+        beside = others + leading * bool(sequence and not name)
+        words = [text_of(c.cells[i]) for c in beside if isinstance(c.cells[i], str)]
         found.append(current or next(filter(_is_summary, words), ""))
     if any(found):
         which = ", ".join(repr(name) for name in dict.fromkeys(filter(None, found)))
@@ -56,8 +57,7 @@ def fill_down(table: Table) -> None:
     for column in table.columns:
         name = column.role in ("sequence", "method")
         if _is_merged(column) and (name or _covers_curves(column, merged, table)):
-            cells = (text_of(cell) for cell in column.cells)
-            column.cells = list(accumulate(cells, lambda upper, cell: cell or upper))
+            column.cells = carried(map(text_of, column.cells))
         for i, cell in enumerate(column.cells if name else []):
             figures = (c.cells[i] for c in table.columns if c.meaning.is_measure)
             if not text_of(cell) and not all(map(is_absent, figures)):
@@ -65,6 +65,25 @@ def fill_down(table: Table) -> None:
                     f"{table.places[i]}: the {column.role} is empty: name it in every row, or "
                     "only in the first of each"
                 )
+
+
+def respell(table: Table, notes: list[str], file: str) -> None:
+    """Make one name of ``Foreman`` and ``foreman``, unless each has curves of its own."""
+    for role, other_role in permutations(("sequence", "method")):
+        column, other = table.find(role), table.find(other_role)
+        if not column or table.find("suite"):
+            continue
+        names = [text_of(cell) for cell in column.cells]
+        others = [folded(text_of(cell)) for cell in other.cells] if other else [""] * len(names)
+        points = Counter(zip(names, others, strict=True))
+        curves = Counter((folded(name), other) for (name, other), n in points.items() if n > 1)
+        distinct = {key for (key, _), count in curves.items() if count > 1}
+        usual: dict[str, str] = {}
+        for name, _ in Counter(names).most_common():
+            if (first := usual.setdefault(folded(name), name)) != name:
+                how = f"another {role} than" if folded(name) in distinct else "a spelling of"
+                notes.append(f"{file}: '{name}' is taken as {how} '{first}'.")
+        column.cells = [name if folded(name) in distinct else usual[folded(name)] for name in names]
 
 
 def _is_merged(column: Column) -> bool:

@@ -13,7 +13,7 @@ from wavebench.report.imports.cells import text_of
 from wavebench.report.imports.columns import settle
 from wavebench.report.imports.glossary import Glossary
 from wavebench.report.imports.headings import Kind, Rank, meaning_of, plain
-from wavebench.report.imports.names import drop_summaries, fill_down
+from wavebench.report.imports.names import drop_summaries, fill_down, respell
 from wavebench.report.imports.numbers import read_numbers
 from wavebench.report.imports.points import LABELS, holds_scores, read_points
 from wavebench.report.imports.points import PERFECT_PSNR as PERFECT_PSNR
@@ -68,6 +68,7 @@ class RowReader:
         settle(table)
         drop_summaries(table, self.notes, self.path.name)
         fill_down(table)
+        respell(table, self.notes, self.path.name)
         read_numbers(table)
         self._describe(table)
         for place, record, suite, labels in read_points(table, self.notes):

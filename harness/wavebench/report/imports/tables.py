@@ -141,7 +141,8 @@ def _parts(rows: Sequence[_Row], place: str, reader: RowReader) -> list[Part]:
         width = max(len(cells) for _, cells in rows)
         rows, first = [(rows[0][0], [f"column {i + 1}" for i in range(width)]), *rows], 0
     parts: list[Part] = []
-    title, summary, lone = "", False, {}
+    lone: dict[str, int] = {}
+    title, summary = "", False
     for i, (line, cells) in enumerate(rows):
         filled = [cell for cell in cells if cell != ""]
         wordy = not any(map(is_number, filled))
