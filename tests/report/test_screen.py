@@ -72,7 +72,7 @@ def test_a_lossless_point_does_not_flatten_a_chart(curve):
 
 
 def test_a_chart_keeps_a_measured_method_among_better_imported_ones(curve, page):
-    imported = [r for gain in range(8) for r in curve(f"paper{gain}", gain + 2, recipe={})]
+    imported = [r for gain in range(8) for r in curve(f"paper{gain}", 2 + gain / 2, recipe={})]
     text = page([Run("suite", curve("base") + curve("mine", 1) + imported)])
     assert "6 of 10 methods" in text
     assert "I mine" in text
