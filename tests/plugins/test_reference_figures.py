@@ -1,5 +1,6 @@
 """The hybrid methods against an independent NumPy prototype's mean luma PSNR, on real video."""
 
+import numpy as np
 import pytest
 
 from support import mean_psnr, round_trip
@@ -34,10 +35,16 @@ def measure(real_video, method):
         yield mean_psnr(clip, frames)
 
 
+def leads(real_video, method):
+    return np.subtract(list(measure(real_video, method)), PROTOTYPE[method])
+
+
 @pytest.mark.parametrize("method", PROTOTYPE)
-def test_a_method_is_within_a_quarter_of_a_decibel(real_video, method):
-    for measured, expected in zip(measure(real_video, method), PROTOTYPE[method], strict=True):
-        assert measured >= expected - 0.25
+def test_a_method_leads_the_prototype_by_what_its_entropy_coder_gains(real_video, method):
+    """The coder's gain shows in `intra`. Much less is a lost tool, and much more is a leak."""
+    found = leads(real_video, method)
+    assert -0.25 <= found.min() <= found.max() <= 1.5
+    assert found.mean() == pytest.approx(leads(real_video, "intra").mean(), abs=0.5)
 
 
 def test_half_pel_vectors_pay_on_the_mean(real_video):

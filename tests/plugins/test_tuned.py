@@ -135,9 +135,17 @@ def test_its_stages_work_in_the_hybrid_loop_but_its_loop_needs_them():
         codec.resolve({"base": "tuned-low-delay", "estimator": "block"})
 
 
-@pytest.mark.parametrize(("method", "x264"), list(zip(METHODS, (37.73, 38.78), strict=True)))
-def test_the_mean_on_real_video_passes_x264(real_video, method, x264):
-    names = "football60_sif", "coastguard21_cif", "mother14_cif", "foreman17_cif"
-    clips = [open_sequence(SequenceSpec(real_video(f"{name}.y4m"), luma=True)) for name in names]
-    pairs = zip(clips, (0.5, 0.25, 0.25, 0.25), strict=True)
-    assert np.mean([mean_psnr(c, round_trip(c, method, bpp)[1]) for c, bpp in pairs]) > x264
+@pytest.mark.parametrize(("method", "delay"), [(METHODS[0], "low"), (METHODS[1], "random-access")])
+def test_on_real_video_it_passes_x264_at_the_same_size(real_video, method, delay):
+    pytest.importorskip("av")
+    x264 = codec.resolve(
+        {"scheme": {"name": "x264", "preset": "veryslow", "delay": delay, "crf": 24}}
+    )
+    gains = []
+    for name in ("football60_sif", "coastguard21_cif", "mother14_cif", "foreman17_cif"):
+        clip = open_sequence(SequenceSpec(real_video(f"{name}.y4m"), frames=14, luma=True))
+        anchor = codec.encode(clip, x264, None).data
+        frames = round_trip(clip, method, codec.bpp(len(anchor), clip.format, len(clip)))[1]
+        gains.append(mean_psnr(clip, frames) - mean_psnr(clip, codec.decode(anchor)))
+    # Far more than this would mean that the anchor is broken.
+    assert 0 < np.mean(gains) < 2

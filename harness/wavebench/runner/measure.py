@@ -69,6 +69,7 @@ def measure(
         "kbps": codec.kbps(encoded.counted, clip.format, len(clip)),
         "bits": stream.bits(),
         "uncounted": sorted(uncounted),
+        "versions": {slot: stage.version for slot, stage in recipe.stages.items()},
         "encode_seconds": round(encoded.seconds, 6),
         "decode_seconds": round(decoded.watch.seconds, 6),
         "diagnostics": {
