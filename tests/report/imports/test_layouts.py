@@ -70,6 +70,24 @@ def test_sheets_name_the_methods_or_the_sequences_that_no_column_does(bd):
     assert bd({"b.xlsx": by_clip}) == {("s", "new"): -10, ("t", "new"): 100}
 
 
+def test_a_title_in_a_row_of_its_own_names_the_class_or_the_sequence(read):
+    def rows(name):
+        return "".join(f"{name},m,{rate},{psnr}\n" for _, rate, psnr in POINTS)
+
+    header = "Sequence,Codec,kbps,PSNR\n"
+    classes = f"Class A\n{rows('s')}{rows('t')}Class B\n{rows('u')}{rows('v')}"
+    found = {(record.set, record.sequence) for record in read(header + classes).records}
+    assert found == {("Class A", "s"), ("Class A", "t"), ("Class B", "u"), ("Class B", "v")}
+    records = read(f"{header}s\n{rows('')}t\n{rows('')}").records
+    assert [record.sequence for record in records] == [*"sssstttt"]
+
+
+def test_a_block_that_is_not_filled_in_yet_is_left_out(read, table):
+    run = read(table(",Anchor,,Test,\nSequence,kbps,PSNR,kbps,PSNR", "s,{r},{q},0,0", {"": 1}))
+    assert {record.method for record in run.records} == {"Anchor"}
+    assert "csv:3: left out, as it has no figures" in run.notes[0]
+
+
 def test_blocks_without_names_are_refused(bd, table):
     with pytest.raises(InputError, match="put each method's name above its columns"):
         bd(table("sequence,kbps,psnr,kbps,psnr", "s,{asked},{q},{r},{q}", {"": 0.9}))

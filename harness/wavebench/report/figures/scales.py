@@ -28,7 +28,7 @@ class Scale:
 _UNKNOWN = Scale(None, caps=(LOSSLESS_PSNR, 100, 999.99))
 _SCALES = {
     r"^(neg|minus|inv_|one_minus|1_)": _UNKNOWN,
-    r"psnr": Scale(1, LOSSLESS_PSNR, (60, 72, 84), 50),  # libvmaf clips at 6 * depth + 12
+    r"psnr": Scale(1, LOSSLESS_PSNR, (60, 72, 84, 99), 50),  # libvmaf clips at 6 * depth + 12
     r"(^|_)(f?lpips|dists|dssim|fid|kid|r?mse|mae|cambi|niqe|butteraugli|gmsd|nlpd|pieapp)"
     r"($|[_\d])|error|distortion": Scale(-1, 0),
     r"ssim.*_db$": Scale(1, LOSSLESS_PSNR, (60, 72, 84), 30),

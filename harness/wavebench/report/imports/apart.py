@@ -102,13 +102,9 @@ def tell_apart(entries: Sequence[Entry]) -> list[str]:
         if column[0] == Kind.SOURCE:
             names.part_sequences(column)
     candidates = [column for column in columns if column[0] != Kind.SOURCE]
-    while spans := {
-        c: span for c in candidates if (span := _telling(names.curves(), c)) is not None
-    }:
-        # The column that names runs leaves curves. One that names the steps of a ladder does not.
-        column = max(spans, key=lambda c: (c[0] in (Kind.SETTING, Kind.CONDITION), spans[c]))
-        names.part_runs(column)
-        candidates.remove(column)
+    while column_of_runs := _most_telling(names.curves(), candidates):
+        names.part_runs(column_of_runs)
+        candidates.remove(column_of_runs)
     for curve in _grouped(entries, lambda e: (e.path, names.of(e))):
         if not (curve[0].has_method and curve[0].record.sequence) and not _is_curve(curve):
             _refuse_nameless(curve)
@@ -143,14 +139,21 @@ def _is_curve(entries: Sequence[Entry]) -> bool:
     return len(moves) < 2 and not stalls and not repeats
 
 
+def _most_telling(curves: list[list[Entry]], columns: Sequence[_Column]) -> _Column | None:
+    """A column that names runs leaves long curves, and one that names a ladder's steps does not."""
+    spans = {c: span for c in columns if (span := _telling(curves, c)) is not None}
+    known = (Kind.SETTING, Kind.CONDITION)
+    return max(spans, key=lambda column: (column[0] in known, spans[column]), default=None)
+
+
 def _telling(curves: list[list[Entry]], column: _Column) -> float | None:
     """If a column tells runs apart, return the range of rates that those runs span."""
     kind, spans = column[0], []
     if kind in (Kind.UNKNOWN, Kind.REMARK):
         curves = [part for curve in curves for part in _grouped(curve, lambda entry: entry.path)]
     for curve in curves:
-        labelled = [entry for entry in curve if entry.labels.get(column)]
-        runs = _grouped(labelled, lambda entry: _values([entry], column).pop())
+        labelled = [entry for entry in curve if column in entry.labels]
+        runs = _grouped(labelled, lambda entry: entry.labels[column].key)
         if len(runs) < 2:
             continue
         fewest, most = min(map(len, runs)), max(map(len, runs))

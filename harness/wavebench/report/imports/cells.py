@@ -26,10 +26,13 @@ def text_of(cell: object) -> str:
     """Return a cell as a name, without what cannot be seen."""
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
-    text = "" if cell is None else re.sub("[\ufeff\u200b]", "", str(cell))
-    return unicodedata.normalize("NFC", text.replace("\xa0", " ").strip())
+    text = "" if cell is None else str(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text)).replace("\xa0", " ")
+    return text.strip()
 
 
+@lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     """Return what is left of a name however its case, spaces and last full stop were typed."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
@@ -79,8 +82,11 @@ def number_in(cell: object, thousands: bool = False) -> float | None:
     """Return the number in a cell, if any. ``thousands`` settles one such as 1,234."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(max(min(cell, 1e300), -1e300) if isinstance(cell, int) else cell)
-    if not isinstance(cell, str):
-        return None
+    return _parsed(cell, thousands) if isinstance(cell, str) else None
+
+
+@lru_cache(maxsize=1 << 16)
+def _parsed(cell: str, thousands: bool) -> float | None:
     text = split_unit(cell)[0]
     decimal = "" if thousands and is_ambiguous(cell) else last_mark(cell)
     whole, _, fraction = text.rpartition(decimal) if decimal else (text, "", "")

@@ -14,7 +14,11 @@ from wavebench.report.imports.table import TITLE, Column, Table
 
 def settle(table: Table) -> None:
     """Leave one column to each role, and refuse a table that could be read in two ways."""
-    table.columns = [c for c in table.columns if c.heading or any(map(text_of, c.cells))]
+    # Under titles, a column of names is empty if each name has a row to itself.
+    needless = ("", "sequence", "method") if table.find(TITLE) else ("",)
+    table.columns = [
+        c for c in table.columns if c.role not in needless or any(map(text_of, c.cells))
+    ]
     for column in table.columns:
         column.meaning = by_cells(column, table)
     join_sides(table)
@@ -33,13 +37,13 @@ def settle(table: Table) -> None:
 
 
 def _name_unheaded(table: Table) -> None:
-    """JVET's sheets put the class and the sequence in columns without a heading."""
+    """JVET's sheets put the class and the sequence in columns without a heading, or in titles."""
     nameless = [c for c in table.columns if not c.heading and c.kind == Kind.REMARK]
     texts = [column for column in nameless if column.filled and not column.figures]
-    for column in texts:
+    for column in texts + [c for c in table.columns if c.role == TITLE]:
         classes = [text_of(cell) for cell in column.cells]
         classes = [name if re.match(r"(?i)class\b", name) else "" for name in classes]
-        if any(classes) and len(texts) > 1 and not table.find("set"):
+        if any(classes) and [column] != texts and not table.find("set"):
             column.cells, column.meaning = classes, Meaning("set", Kind.NAME)
     left = [column for column in texts if column.kind == Kind.REMARK]
     if left and not table.find("sequence") and (len(left) == 1 or table.find(TITLE)):

@@ -56,17 +56,18 @@ class _Row:
 def read_points(table: Table, notes: list[str]) -> Iterator[tuple[str, Record, str, Labels]]:
     """Yield the place, record, suite and labels of each point. Rows without figures are noted."""
     unknown = [column for column in table.columns if holds_scores(column)]
-    kinds = {column.kind for column in table.columns}
-    if not unknown and Kind.METRIC not in kinds:
-        _check_is_all_failed(table)
+    rated = [column for column in table.columns if column.kind == Kind.RATE]
+    scored = any(column.kind == Kind.METRIC and column.filled for column in table.columns)
+    if not scored and not unknown and any(any(column.cells) for column in rated):
+        raise _no_metric(table)
     for index, place in enumerate(table.places):
         row = _Row(table, index)
         figures = row.of(Kind.RATE, Kind.FIGURE)
-        if Kind.RATE not in kinds and figures.get("bytes"):
+        if not rated and figures.get("bytes"):
             figures |= _rate_of_size(row, figures)
         numbers = {column.role: number_in(row.cells[column]) for column in unknown}
         others = {name: v for name, v in numbers.items() if v is not None and abs(v) < 1e15}
-        scores = _metrics(row.of(Kind.METRIC)) if Kind.METRIC in kinds else others
+        scores = _metrics(row.of(Kind.METRIC)) if scored else others
         rates = [figures[unit] for unit in ("bpp", "kbps") if unit in figures]
         if row.status == "ok" and not any(rates) and not any(scores.values()):
             notes.append(f"{place}: left out, as it has no figures.")
@@ -110,16 +111,13 @@ def _record(row: _Row, figures: Mapping[str, float], metrics: dict[str, float]) 
     )
 
 
-def _check_is_all_failed(table: Table) -> None:
-    """Refuse a table without a metric, unless it tells only of points that have no result."""
-    status = table.find("status")
-    if not status or any(text_of(cell).lower() in _SUCCESS for cell in status.cells):
-        quality = table.find("quality")
-        example = quality.option("psnr_y") if quality else "--column psnr_y=HEADING"
-        raise InputError(
-            f"{table.place}: the table has no metric: add a column such as psnr_y, or name one, "
-            f"as in {example}"
-        )
+def _no_metric(table: Table) -> InputError:
+    quality = table.find("quality")
+    example = quality.option("psnr_y") if quality else "--column psnr_y=HEADING"
+    return InputError(
+        f"{table.place}: the table has no metric: add a column such as psnr_y, or name one, "
+        f"as in {example}"
+    )
 
 
 def _metrics(scores: Mapping[str, float]) -> dict[str, float]:
