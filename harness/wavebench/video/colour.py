@@ -1,5 +1,6 @@
 """Between RGB and YCbCr, in integers, so that every machine codes the same samples."""
 
+import operator
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -85,7 +86,7 @@ def rgb_weights(format: Format) -> list[list[Fraction]]:
     ]
     zeros, shares = zip(*_levels(format), strict=True)
     weights = [[k / share for k, share in zip(row, shares, strict=True)] for row in rows]
-    return [[*row, -sum(k * zero for k, zero in zip(row, zeros, strict=True))] for row in weights]
+    return [[*row, -sum(map(operator.mul, row, zeros), Fraction())] for row in weights]
 
 
 def _to_rgb(frame: Frame, format: Format) -> Frame:
