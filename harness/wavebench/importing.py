@@ -41,10 +41,22 @@ class _ContentLoader(SourceFileLoader):
         self.stamp = _stamp(path)
         return self.stamp
 
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        _guard_numba_caches(module)
+
     def is_stale(self) -> bool:
         with suppress(OSError):
             return self.stamp != _stamp(self.path)
         return True
+
+
+def _guard_numba_caches(module: ModuleType) -> None:
+    """Numba's own cache misses an edit outside a function's file, so it gets that of kernels."""
+    if "numba" in sys.modules:
+        from wavebench.toolkit.compile.cache import adopt
+
+        adopt(list(vars(module).values()))
 
 
 def _stamp(path: str) -> dict[str, int]:
@@ -133,6 +145,7 @@ def import_file(path: Path) -> ModuleType:
         module = sys.modules[name] = importlib.util.module_from_spec(spec)
         try:
             exec(compile(source, str(path), "exec", dont_inherit=True), module.__dict__)
+            _guard_numba_caches(module)
         except BaseException:
             del sys.modules[name]
             raise

@@ -13,7 +13,6 @@ from wavebench import codec
 from wavebench.codec.files import remember
 from wavebench.importing import HOST
 from wavebench.registry import Registry
-from wavebench.runner.compiling import share_compilation, warm_up
 from wavebench.runner.opened import Watch
 from wavebench.runner.tasks import Setup
 
@@ -33,6 +32,8 @@ class Channel:
         log_stack_on_request(self.crash_log, True)
         codec.reuse_freed_memory()
         if setup.compiles:
+            from wavebench.runner.compiling import share_compilation, warm_up
+
             share_compilation(self.compile_locks, lambda word: self.send(word))
             warm_up()
         for entry in entry_points(group="wavebench"):

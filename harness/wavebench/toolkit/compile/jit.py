@@ -4,17 +4,12 @@ Importing Numba takes longer than listing every plugin may, so `kernel` and `int
 until the first call. A module that uses them needs no ``import numba``.
 """
 
-import hashlib
 import os
 import sys
-import tempfile
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, update_wrapper
 from importlib import import_module
-from pathlib import Path
-from types import ModuleType
 from typing import Any, TypeVar, cast, overload
 
 import numpy as np
@@ -77,12 +72,18 @@ def kernel(function: Any = None, /, *, inline: bool = False, allocates: bool = F
     def build(lazy: _Lazy) -> Any:
         from numba import njit
 
+        from wavebench.toolkit.compile.cache import enable_cache
+        from wavebench.toolkit.compile.reach import fingerprint
+
+        if lazy.py_func.__closure__:
+            # Numba names machine code after the function, and would take one closure for another.
+            lazy.py_func.__qualname__ += f"_{fingerprint(lazy.py_func)}"
         options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         if inline:
             options |= {"forceinline": True, "no_cpython_wrapper": True}
         dispatcher = njit(_nrt=allocates, **options)(lazy.py_func)
         if not inline:
-            _enable_cache(dispatcher, lazy)
+            enable_cache(dispatcher)
         return dispatcher
 
     def decorate(function: Callable[..., Any]) -> _Lazy:
@@ -106,9 +107,8 @@ def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
 def _start_numba() -> None:
     from numba.core import event
 
-    import_module(
-        "wavebench.toolkit.compile.simd_ir"
-    )  # Operators on vectors must exist before typing.
+    # Operators on vectors must exist before typing.
+    import_module("wavebench.toolkit.compile.simd_ir")
 
     class Announcer(event.Listener):  # type: ignore[misc]
         announced = False
@@ -123,81 +123,3 @@ def _start_numba() -> None:
 
     discount_compilation()
     event.register("numba:compile", Announcer())
-
-
-def _fingerprint(root: _Lazy) -> str:
-    """Hash the source files of all kernels that ``root`` reaches, and the constants they read."""
-    digest, seen, stack = hashlib.sha256(_file_digest(__file__)), {root}, [root]
-    digest.update(_file_digest(str(Path(__file__).with_name("simd_ir.py"))))
-    while stack:
-        function = stack.pop().py_func
-        digest.update(_file_digest(function.__code__.co_filename))
-        names = function.__code__.co_names
-        values = [function.__globals__.get(name) for name in names]
-        modules = [value for value in values if isinstance(value, ModuleType)]
-        values += [vars(module).get(name) for module in modules for name in names]
-        for value in values:
-            if isinstance(value, _Lazy):
-                if value not in seen:
-                    seen.add(value)
-                    stack.append(value)
-            elif isinstance(value, int | float | tuple):
-                digest.update(repr(value).encode())
-            elif hasattr(value, "tobytes") and not isinstance(value, type):
-                digest.update(cast(Any, value).tobytes())
-    return digest.hexdigest()[:16]
-
-
-@cache
-def _file_digest(filename: str) -> bytes:
-    try:
-        return hashlib.sha256(Path(filename).read_bytes()).digest()
-    except OSError:
-        return os.urandom(16)
-
-
-def _enable_cache(dispatcher: Any, lazy: _Lazy) -> None:
-    """Cache beside the source, else in the user's cache, else in a temporary folder, else not."""
-    from numba import config
-
-    try:
-        dispatcher._cache = _cache_class()(lazy)
-    except RuntimeError:
-        preferred = config.CACHE_DIR
-        with suppress(RuntimeError, OSError):
-            config.CACHE_DIR = _private_temporary_folder()
-            dispatcher._cache = _cache_class()(lazy)
-        config.CACHE_DIR = preferred
-
-
-def _private_temporary_folder() -> str:
-    """Return a folder that only this user can write to, since cached kernels are run as found."""
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    folder = Path(tempfile.gettempdir()) / f"wavebench-kernels-{user}"
-    folder.mkdir(mode=0o700, exist_ok=True)
-    status = folder.lstat()
-    if hasattr(os, "getuid") and (status.st_uid != user or status.st_mode & 0o022):
-        raise PermissionError(f"{folder} is open to other users")
-    return str(folder)
-
-
-@cache
-def _cache_class() -> Any:
-    from numba import config
-    from numba.core import caching
-
-    class Cache(caching.FunctionCache):  # type: ignore[misc]
-        """Numba's own key misses changes to callees in other files, and bounds checking."""
-
-        def __init__(self, lazy: _Lazy) -> None:
-            super().__init__(lazy.py_func)
-            self._variant = (_fingerprint(lazy), bool(config.BOUNDSCHECK))
-
-        def _index_key(self, signature: Any, codegen: Any) -> Any:
-            return (*super()._index_key(signature, codegen), self._variant)
-
-        def save_overload(self, signature: Any, result: Any) -> None:
-            with suppress(OSError):  # A full disk costs a compilation, not the run.
-                super().save_overload(signature, result)
-
-    return Cache
