@@ -60,6 +60,7 @@ def read_points(table: Table, notes: list[str]) -> Iterator[tuple[str, Record, s
     scored = any(column.kind == Kind.METRIC and column.filled for column in table.columns)
     if not scored and not unknown and any(any(column.cells) for column in rated):
         raise _no_metric(table)
+    lacking: dict[str, list[str]] = {}
     for index, place in enumerate(table.places):
         row = _Row(table, index)
         figures = row.of(Kind.RATE, Kind.FIGURE)
@@ -70,11 +71,11 @@ def read_points(table: Table, notes: list[str]) -> Iterator[tuple[str, Record, s
         scores = _metrics(row.of(Kind.METRIC)) if scored else others
         rates = [figures[unit] for unit in ("bpp", "kbps") if unit in figures]
         if row.status == "ok" and not any(rates) and not any(scores.values()):
-            notes.append(f"{place}: left out, as it has no figures.")
+            lacking.setdefault("figures", []).append(place)
         elif row.status == "ok" and not rates:
             raise InputError(f"{place}: there is no rate: give bpp or kbps")
         elif row.status == "ok" and not scores:
-            notes.append(f"{place}: left out, as it has no figure of quality.")
+            lacking.setdefault("figure of quality", []).append(place)
         else:
             _check(place, figures | scores)
             yield (
@@ -83,6 +84,9 @@ def read_points(table: Table, notes: list[str]) -> Iterator[tuple[str, Record, s
                 row.text.get("suite", ""),
                 row.labels,
             )
+    for what, (place, *more) in lacking.items():
+        alike = f", and {len(more)} more like it" * bool(more)
+        notes.append(f"{place}: left out, as it has no {what}{alike}.")
 
 
 def _record(row: _Row, figures: Mapping[str, float], metrics: dict[str, float]) -> Record:
