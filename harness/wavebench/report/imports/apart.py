@@ -244,12 +244,11 @@ class _Names:
             entry.record = replace(entry.record, metrics=metrics)
         if labelled:
             label = labelled[0][1]
-            undo = f" --column {quote(f'ignore={label.heading}')} merges them."
+            headed = label.heading and label.role != TITLE
+            undo = f" --column {quote(f'ignore={label.heading}')} merges them." if headed else ""
             self.notes.append(
                 f"Rows that differ in {label.heading or 'an unheaded column'} are kept "
-                f"apart, as {role}s such as {self.name(labelled[-1][0], role)}."
-                + undo
-                * (label.role != TITLE and bool(label.heading))
+                f"apart, as {role}s such as {self.name(labelled[-1][0], role)}.{undo}"
             )
 
     def apply(self) -> list[str]:

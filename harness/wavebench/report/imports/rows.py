@@ -90,7 +90,7 @@ class RowReader:
                 role = "a metric" if holds_scores(column) else _LABEL
             elif factor != 1:
                 role = f"{role} (x {factor:g})"
-            elif plain(column.heading) == plain(role):
+            elif plain(column.heading).replace("coding_time", "code_seconds") == plain(role):
                 continue
             self._taken.setdefault(role, {})[column.heading or "an unheaded column"] = None
 
