@@ -103,6 +103,12 @@ def test_spellings_of_a_name_are_one_unless_each_has_a_curve(bd, table):
     assert bd(table(header, row, {"s,net": 1, "s,NET": 0.9})) == {("s", "NET"): -10}
 
 
+def test_one_codec_at_the_same_steps_in_two_files_is_two_methods(bd, table):
+    header, row = "Name,CodecName,QP,kbps,psnr_y", "s,av2,{qp},{r},{q}"
+    files = {"anchor.csv": table(header, row, {"": 1}), "test.csv": table(header, row, {"": 0.9})}
+    assert bd(files) == {("s", "av2 (test)"): -10}
+
+
 def test_a_file_for_each_sequence_takes_its_name(bd, table):
     def text(factor):
         return table("method,kbps,psnr_y", "{run},{r},{q}", {"base": 1, "new": factor})

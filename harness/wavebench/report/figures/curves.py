@@ -214,6 +214,8 @@ def _conflict(earlier: Sequence[Record], later: Sequence[Record]) -> str | None:
             return "they come from different files"
         if twin and any(record.metrics.get(k, v) != v for k, v in twin.metrics.items()):
             return "their results differ"
+        if twin and not record.recipe and (twin.bpp, twin.kbps) != (record.bpp, record.kbps):
+            return "their rates differ"
     return None
 
 
