@@ -1,6 +1,7 @@
 """Parameters that name files, and the modules beside a plugin file."""
 
 import hashlib
+import json
 import os
 import shutil
 
@@ -168,7 +169,8 @@ def test_a_file_that_a_plugin_merely_opens_reruns_its_points_and_no_others(study
         return sorted(event[1] for event in study.events("encode")), len(study.events("decode"))
 
     after_editing()
-    assert not [path for path in study.records() if study.folder.parent.name in path.read_text()]
+    listed = [json.loads(path.read_text())["coded"].get("opened", ()) for path in study.records()]
+    assert {name for files in listed for _, name, _ in files} == {"load.txt", "a.txt", "b.txt"}
     assert after_editing() == ([], 0)
     assert after_editing("a.txt") == (["a.txt"] * 2, 2)
     study.write(methods[1], "other", plugins=plugins, metrics=metrics)

@@ -24,9 +24,9 @@ def is_stdout(path: Path) -> bool:
 @contextmanager
 def stdout_aside() -> Iterator[TextIO]:
     """Yield standard output, and send what Python, C or a child prints to standard error."""
-    real = sys.stdout
+    real, replaced = sys.stdout, sys.stdout is not sys.__stdout__
     with redirect_stdout(sys.stderr):
-        if real is None or real is not sys.__stdout__:
+        if replaced or real is None:
             yield real
             return
         real.flush()

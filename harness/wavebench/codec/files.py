@@ -108,7 +108,8 @@ def _by_content(
                 others.append(path)
     needed = f"it needs the file {name} whose SHA-256 starts with {content}"
     if others:
-        needed += f", and {others[0]} has other content ({file_hash(others[0])})"
+        other = min(others, key=lambda path: (path not in given, path.name != name))
+        needed += f", and {other} has other content ({file_hash(other)})"
     raise InputError(f"{needed}. Give the file that the encoder had with --file")
 
 

@@ -86,7 +86,7 @@ class Watch:
         path = os.path.abspath(name)  # noqa: PTH100 - a link stays the file that was named
         if path.startswith(_SYSTEM) and not path.startswith("/dev/shm/"):
             return
-        if any(part in path for part in _BOOKKEEPING):
+        if name in sys.path or any(part in path for part in _BOOKKEEPING):
             return
         if flags & _REPLACES or path.startswith(tuple(self._scratch)):
             self._own.add(path)
