@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,9 +17,9 @@ class Project:
 
     hostile = "</script><img src=x onerror=window.hacked=1><!-- $title ${x} é"
 
-    def __init__(self, folder, clip=None, **keys):
+    def __init__(self, folder, **keys):
         self.folder, self.results = folder, folder / "results" / "study"
-        self.clip = clip or panning_clip(frames=6, chroma="420")
+        self.clip = panning_clip(frames=6, chroma="420")
         self.source = folder / "clips" / "pan.y4m"
         self.plugin = Path(shutil.copy(Path(__file__).with_name("marking_plugin.py"), folder))
         write_y4m(self.source, self.clip.format, self.clip)
@@ -50,6 +51,38 @@ def project(tmp_path_factory):
 
 
 @pytest.fixture
-def new_project(tmp_path, monkeypatch):
+def own_project(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return lambda clip=None, **keys: Project(tmp_path, clip, **keys)
+    return Project(tmp_path, methods=[{"name": "left", "base": "coarse", "scheme.half": "left"}])
+
+
+@pytest.fixture(scope="session")
+def variety(tmp_path_factory):
+    """Other kinds of clip and of method, in one run, since each run starts several processes."""
+    folder = tmp_path_factory.mktemp("variety")
+    manual = (Path(__file__).parents[2] / "docs" / "show.md").read_text("utf-8")
+    (folder / "marked.py").write_text(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1])
+    pan = str(folder / "clips" / "pan.y4m")
+    sequences = [{"path": pan, "frames": 5}, {"path": pan, "name": "grey", "planes": "luma"}]
+    for planes, depth in (("all", 10), ("luma", 16), ("rgb", 8)):
+        clip, path = panning_clip(37, 21, 2, "444", depth), folder / f"{planes}.y4m"
+        write_y4m(path, clip.format, clip)
+        sequences.append({"path": str(path), "planes": planes})
+    copy = [sys.executable, "-S", "-c", "import shutil, sys; shutil.copy(*sys.argv[1:])"]
+    outside = {
+        "encoder": [*copy, "{input}", "{stream}"],
+        "decoder": [*copy, "{stream}", "{output}"],
+    }
+    marked = {"predictor": "marked", "sequences": ["pan"], "rates": {"bpp": [3]}}
+    methods = [
+        {"name": "left", "base": "coarse", "scheme.half": "left"},
+        {
+            "name": "outside",
+            "scheme": {"name": "command", "qp": 0, **outside},
+            "sequences": ["pan"],
+        },
+        {"name": "spatial-block", **marked},
+        {"name": "mctf-nn", "scheme.levels": 2, **marked},
+    ]
+    plugins = [str(folder / name) for name in ("marking_plugin.py", "marked.py")]
+    return Project(folder, sequences=sequences, methods=methods, plugins=plugins)

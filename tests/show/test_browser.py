@@ -134,12 +134,9 @@ def test_the_views_maps_layers_and_chart(project, viewer):
 
 
 @pytest.mark.parametrize(("planes", "depth"), [("all", 10), ("luma", 16), ("rgb", 8)])
-def test_the_page_holds_the_exact_samples_and_shows_their_colours(
-    new_project, viewer, planes, depth
-):
+def test_the_page_holds_the_exact_samples_and_shows_their_colours(variety, viewer, planes, depth):
     clip = panning_clip(37, 21, 2, "444", depth)
-    project = new_project(clip, planes=planes, methods=["coarse"])
-    viewer.open(project.show("--method", "coarse"))
+    viewer.open(variety.show("--sequence", planes, "--method", "left"))
     viewer.one_to_one()
     frame = clip.frame(1)
     rgb = frame[:1] * 3 if planes == "luma" else convert(frame, clip.format, clip.format.as_rgb())
@@ -150,4 +147,5 @@ def test_the_page_holds_the_exact_samples_and_shows_their_colours(
     ]
     assert f" {' '.join(samples)}  " in viewer.text("#readout")
     metric = "psnr_rgb" if planes == "rgb" else "psnr_y"
-    assert f"{project.rows[0][metric]:.2f} dB" in viewer.text("#points")
+    [row] = [row for row in variety.rows if row["sequence"] == planes]
+    assert f"{row[metric]:.2f} dB" in viewer.text("#points")

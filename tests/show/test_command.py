@@ -1,6 +1,4 @@
-import re
 import shutil
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -51,9 +49,9 @@ def test_a_page_keeps_under_its_size_with_the_frames_around_one(project, monkeyp
     assert len(project.data(*LEFT, "--frames", "1-5")) == 1 + 5
 
 
-def test_a_strip_enlarges_the_very_samples(new_project, capsys):
-    project = new_project(planes="luma")
-    path = project.show(*LEFT, "--frame", 2, "--crop", "16x16+16+8", out="strip.png")
+def test_a_strip_enlarges_the_very_samples(project, variety, capsys):
+    view = "--sequence", "grey", "--frame", 2, "--crop", "16x16+16+8"
+    path = variety.show(*LEFT, *view, out="strip.png")
     sheet = np.asarray(Image.open(path))[:480, :, 0]
     original = project.clip.frame(2)[0][8:24, 16:32]
     decoded = np.hstack([original[:, :8] & 0xF0, original[:, 8:]])
@@ -95,8 +93,8 @@ def test_bad_input_is_explained_and_nothing_is_lost(project, monkeypatch, line, 
     assert Path("kept.html").read_text() == Path("kept.png").read_text() == "old"
 
 
-def test_lost_streams_sources_and_plugins(new_project, capsys):
-    project = new_project()
+def test_lost_streams_sources_and_plugins(own_project, capsys):
+    project = own_project
     before = project.data(*LEFT)
     for stream in project.results.glob("streams/*.wvb"):
         stream.unlink()
@@ -123,23 +121,16 @@ def test_lost_streams_sources_and_plugins(new_project, capsys):
     assert facts["points"][0]["psnr"][0] < before[0]["points"][0]["psnr"][0] - 6
 
 
-def test_a_copied_folder_runs_no_code_without_consent(new_project):
-    copy = [sys.executable, "-S", "-c", "import shutil, sys; shutil.copy(*sys.argv[1:])"]
-    programs = {
-        "encoder": [*copy, "{input}", "{stream}"],
-        "decoder": [*copy, "{stream}", "{output}"],
-    }
-    outside = {"name": "outside", "scheme": {"name": "command", "qp": 0, **programs}}
-    project = new_project(methods=["coarse", outside])
-    theirs = shutil.copytree(project.results, project.folder / "theirs")
+def test_a_copied_folder_runs_no_code_without_consent(variety, tmp_path):
+    theirs = shutil.copytree(variety.results, tmp_path / "theirs")
     for method, consent in [
-        ("coarse", ["--plugin", project.plugin]),
+        ("left", ["--plugin", variety.plugin]),
         ("outside", ["--allow-commands"]),
     ]:
-        own = project.data("--method", method)
+        point = "--sequence", "pan", "--method", method
         with pytest.raises(InputError, match=consent[0]):
-            project.show("--method", method, results=theirs)
-        assert project.data("--method", method, *consent, results=theirs) == own
+            variety.show(*point, results=theirs)
+        assert variety.data(*point, *consent, results=theirs) == variety.data(*point)
 
 
 def test_a_folder_of_the_first_release_finds_its_clip_and_names_what_it_lacks(project):
@@ -150,21 +141,14 @@ def test_a_folder_of_the_first_release_finds_its_clip_and_names_what_it_lacks(pr
         project.show("--method", "raises", results=golden)
 
 
-def test_the_docs_example_adds_its_layer_to_each_predicted_frame(new_project):
-    manual = (ROOT / "docs" / "show.md").read_text("utf-8")
-    Path("marked.py").write_text(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1])
-    bases = {"spatial-block": {}, "mctf-nn": {"scheme.levels": 2}}
-    project = new_project(
-        panning_clip(frames=5, chroma="420"),
-        plugins=["marked.py"],
-        rates={"bpp": [3]},
-        methods=[{"name": name, "predictor": "marked", **more} for name, more in bases.items()],
-    )
-    for method, distances in zip(bases, ([1, 1, 1], [1, 2, 1]), strict=True):
-        frames = project.data("--method", method)[2:5]
-        for frame, distance in zip(frames, distances, strict=True):
-            layers = {layer["name"]: layer for layer in frame["takes"][0]["layers"]}
-            assert {"vectors", "partitions"} < layers.keys()
-            speed = layers["speed"]
-            assert speed["levels"]["shape"] == [32, 48]
-            assert speed["low"] - 0.01 < distance * np.hypot(1, 2) < speed["high"] + 0.01
+@pytest.mark.parametrize(
+    ("method", "distances"), [("spatial-block", [1, 1, 1]), ("mctf-nn", [1, 2, 1])]
+)
+def test_the_docs_example_adds_its_layer_to_each_predicted_frame(variety, method, distances):
+    frames = variety.data("--sequence", "pan", "--method", method)[2:5]
+    for frame, distance in zip(frames, distances, strict=True):
+        layers = {layer["name"]: layer for layer in frame["takes"][0]["layers"]}
+        assert {"vectors", "partitions"} < layers.keys()
+        speed = layers["speed"]
+        assert speed["levels"]["shape"] == [32, 48]
+        assert speed["low"] - 0.01 < distance * np.hypot(1, 2) < speed["high"] + 0.01
