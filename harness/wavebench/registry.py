@@ -25,6 +25,9 @@ KINDS: dict[str, type] = {
     "predictor": api.Predictor,
     "inverter": api.Inverter,
     "entropy_coder": api.EntropyCoder,
+    "motion_coder": api.MotionCoder,
+    "filter": api.Filter,
+    "rate_control": api.RateControl,
     "metric": api.Metric,
 }
 """Each kind, with the class that its offers derive from. Its hook is ``wavebench_<kind>s``."""

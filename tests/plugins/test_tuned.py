@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg
+from wavebench_plugins.tuned.field import NONE
 
 from support import mean_psnr, panning_clip, round_trip, texture
 from wavebench import codec
@@ -11,7 +12,6 @@ from wavebench.errors import InputError
 from wavebench.video import MemoryClip, SequenceSpec, open_sequence
 from wavebench_plugins.tuned import matching, prediction, structure, syntax
 from wavebench_plugins.tuned.estimator import QuadtreeEstimator
-from wavebench_plugins.tuned.field import NONE
 
 METHODS = ["tuned-low-delay", "tuned-random-access"]
 shapes = st.tuples(st.integers(1, 90), st.integers(1, 90))

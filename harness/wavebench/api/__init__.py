@@ -2,10 +2,11 @@
 
 from wavebench.api.clock import discount, untimed
 from wavebench.api.conditions import Conditions
+from wavebench.api.filters import Filter, FilterContext
 from wavebench.api.hookspecs import hookimpl
 from wavebench.api.layers import add_layer, add_lines, mark_frame
 from wavebench.api.metric import Meter, Metric, Scores
-from wavebench.api.motion import BlockMotion, DenseMotion, Motion, block_grid
+from wavebench.api.motion import BlockMotion, DenseMotion, Motion, VectorGrid, block_grid
 from wavebench.api.packets import (
     ByteReader,
     Packet,
@@ -15,6 +16,7 @@ from wavebench.api.packets import (
     varint,
 )
 from wavebench.api.picture import Layout, Picture, Plane, Pyramid, band_level, to_frame
+from wavebench.api.rate import Aim, Aimer, CodedFrame, Progress, RateControl, RateJob, Turn
 from wavebench.api.scheme import (
     DecodeJob,
     EncodeJob,
@@ -29,6 +31,7 @@ from wavebench.api.stages import (
     EntropyCoder,
     Estimator,
     Inverter,
+    MotionCoder,
     Predicted,
     Predictor,
     TextureCoder,
@@ -39,17 +42,22 @@ from wavebench.video.colour import convert
 from wavebench.video.frames import Array, Clip, Format, Frame, Shape
 
 __all__ = [
+    "Aim",
+    "Aimer",
     "Array",
     "BlockMotion",
     "BudgetError",
     "ByteReader",
     "Clip",
+    "CodedFrame",
     "Conditions",
     "DecodeJob",
     "DenseMotion",
     "EncodeJob",
     "EntropyCoder",
     "Estimator",
+    "Filter",
+    "FilterContext",
     "Format",
     "Frame",
     "InputError",
@@ -59,13 +67,17 @@ __all__ = [
     "Method",
     "Metric",
     "Motion",
+    "MotionCoder",
     "Packet",
     "PacketWriter",
     "Picture",
     "Plane",
     "Predicted",
     "Predictor",
+    "Progress",
     "Pyramid",
+    "RateControl",
+    "RateJob",
     "Recipe",
     "Scheme",
     "Scores",
@@ -75,7 +87,9 @@ __all__ = [
     "TextureCoder",
     "Trace",
     "Transform",
+    "Turn",
     "UnavailableError",
+    "VectorGrid",
     "WavebenchError",
     "add_layer",
     "add_lines",

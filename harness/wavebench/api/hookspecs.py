@@ -7,10 +7,19 @@ from collections.abc import Iterable
 
 import pluggy
 
+from wavebench.api.filters import Filter
 from wavebench.api.metric import Metric
+from wavebench.api.rate import RateControl
 from wavebench.api.scheme import Scheme
 from wavebench.api.stage import Method
-from wavebench.api.stages import EntropyCoder, Estimator, Inverter, Predictor, Transform
+from wavebench.api.stages import (
+    EntropyCoder,
+    Estimator,
+    Inverter,
+    MotionCoder,
+    Predictor,
+    Transform,
+)
 
 hookspec = pluggy.HookspecMarker("wavebench")
 hookimpl = pluggy.HookimplMarker("wavebench")
@@ -37,6 +46,24 @@ def wavebench_predictors() -> Iterable[type[Predictor]]:
 @hookspec
 def wavebench_entropy_coders() -> Iterable[type[EntropyCoder]]:
     """Offer entropy coders, which fit a list of pyramids into a budget of bytes."""
+    return ()
+
+
+@hookspec
+def wavebench_filters() -> Iterable[type[Filter]]:
+    """Offer filters, which change a picture before the loop, within it or after it."""
+    return ()
+
+
+@hookspec
+def wavebench_rate_controls() -> Iterable[type[RateControl]]:
+    """Offer rate controls, which set each frame's quantiser step or allowance."""
+    return ()
+
+
+@hookspec
+def wavebench_motion_coders() -> Iterable[type[MotionCoder]]:
+    """Offer motion coders, which write and read motion in place of an estimator's own code."""
     return ()
 
 

@@ -97,6 +97,18 @@ class BlockMotion(Motion):
         return BlockMotion(block_grid(self.shape, factors), vectors, block)
 
 
+@dataclass(frozen=True)
+class VectorGrid:
+    """The form of motion that is one vector for each square block."""
+
+    block: int
+    """The side of a block, in pixels."""
+    precision: int
+    """Vector steps per pixel."""
+    search: int
+    """The longest component of a vector, in pixels."""
+
+
 def block_grid(shape: Shape, block: Shape) -> Shape:
     """Return the rows and columns of blocks that cover a plane."""
     return -(-shape[0] // block[0]), -(-shape[1] // block[1])

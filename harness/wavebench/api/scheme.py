@@ -1,4 +1,4 @@
-"""The scheme, which is the frame loop; the recipe that it runs; and the jobs that it is given."""
+"""The scheme, which is the frame loop, and the jobs that it is given."""
 
 import zlib
 from abc import abstractmethod
@@ -12,59 +12,12 @@ from pydantic import field_validator
 from wavebench.api.conditions import Conditions
 from wavebench.api.motion import Motion
 from wavebench.api.packets import Packet, PacketWriter
+from wavebench.api.recipe import Recipe as Recipe
 from wavebench.api.stage import Stage, param
-from wavebench.api.stages import EntropyCoder, Estimator, Inverter, Predictor, Transform
 from wavebench.errors import StreamError
 from wavebench.video.frames import Array, Clip, Format, Frame, Matrix, Range
 
 Chroma: TypeAlias = Literal["444", "422", "420"]
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """A scheme and its stages, with every parameter settled.
-
-    Reading a stage that the recipe lacks is an error: ask ``"estimator" in recipe`` first.
-    """
-
-    stages: Mapping[str, Stage]
-
-    def __contains__(self, kind: str) -> bool:
-        return kind in self.stages
-
-    def _get(self, kind: str) -> Any:
-        return self.stages[kind]
-
-    @property
-    def scheme(self) -> "Scheme":
-        return self._get("scheme")
-
-    @property
-    def transform(self) -> Transform:
-        return self._get("transform")
-
-    @property
-    def estimator(self) -> Estimator:
-        return self._get("estimator")
-
-    @property
-    def predictor(self) -> Predictor:
-        return self._get("predictor")
-
-    @property
-    def inverter(self) -> Inverter:
-        return self._get("inverter")
-
-    @property
-    def entropy_coder(self) -> EntropyCoder:
-        return self._get("entropy_coder")
-
-    def to_dict(self) -> dict[str, dict[str, Any]]:
-        """Return the recipe as a suite would spell it out in full."""
-        return {
-            kind: {"name": stage.name, **stage.model_dump(mode="json")}
-            for kind, stage in self.stages.items()
-        }
 
 
 def frame_checksum(frame: Frame) -> int:
@@ -137,6 +90,8 @@ class DecodeJob:
     """Use only this many bytes of packets, as if the rest had been cut away."""
     trace: Callable[[Trace], None] | None = None
     """If set, call it for each predicted frame, before that frame is yielded."""
+    start: int = 0
+    """Yield the frames from this one on. It is 0, or what `Scheme.entry_frame` has returned."""
 
 
 def next_packet(packets: Iterator[Packet], frame: int) -> Packet:
@@ -153,6 +108,10 @@ class Scheme(Stage):
     kind = "scheme"
     slots: ClassVar[Mapping[str, str | None]] = {}
     """The kinds of stage that it takes, each with the name of its default. None: may be absent."""
+    optional_slots: ClassVar[Collection[str]] = ()
+    """Further slots that it takes. The host runs any pre or post filter that it does not."""
+    slot_switches: ClassVar[Mapping[str, str]] = {}
+    """For a slot of `implied_stages`, the parameter that turns false if a recipe empties it."""
     keeps_budget: ClassVar[bool] = True
     """False for an outside encoder, which can only come near a budget."""
     codes_rgb: ClassVar[bool] = False
@@ -170,6 +129,14 @@ class Scheme(Stage):
     def needs_budget(self) -> bool:
         """Return False if the parameters set the quality themselves, as a fixed QP does."""
         return True
+
+    def implied_stages(self) -> Mapping[str, Stage]:
+        """Return the stages that its parameters stand for, in slots that a recipe may fill anew."""
+        return {}
+
+    def entry_frame(self, frame: int) -> int:
+        """Return the last frame, up to ``frame``, that a decoder can start from."""
+        return 0
 
     def runs_under(self, recipe: Recipe) -> Conditions | None:
         """Return the conditions that these parameters amount to, if known. Records state them."""

@@ -13,7 +13,7 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from wavebench.api.motion import Motion
+from wavebench.api.motion import Motion, VectorGrid
 from wavebench.api.picture import Layout, Plane, Pyramid
 from wavebench.api.stage import Stage
 from wavebench.video.frames import Array, Shape
@@ -70,6 +70,39 @@ class Estimator(Stage):
         """Return the estimator for references ``frames`` away, such as one with a wider search."""
         return self
 
+    def at_step(self, step: float) -> "Estimator":
+        """Return the estimator that weighs bits against error for a quantiser ``step``.
+
+        The step is on the scale of 8-bit samples. It must not change `write` and `read`.
+        """
+        return self
+
+    def at_scale(self, halvings: int) -> "Estimator":
+        """Return the estimator for pictures that have been halved so many times."""
+        return self
+
+    def cheaper_forms(self) -> Sequence["Estimator"]:
+        """Return estimators whose motion takes ever fewer bytes, for when this one's cannot fit."""
+        return ()
+
+    def vector_grid(self) -> VectorGrid | None:
+        """Describe the motion if it is plain block vectors, which others may then code."""
+        return None
+
+
+class MotionCoder(Stage):
+    """Writes and reads motion in place of the estimator's own code."""
+
+    kind = "motion_coder"
+
+    @abstractmethod
+    def write(self, motion: Motion, reference: Plane, grid: VectorGrid | None) -> bytes:
+        """Code motion. ``grid`` is its form, if it is block vectors. No bytes stand for none."""
+
+    @abstractmethod
+    def read(self, data: bytes, reference: Plane, grid: VectorGrid | None) -> Motion:
+        """Return the motion that `write` coded. It may lose some: both sides predict from this."""
+
 
 class Predictor(Stage):
     """Predicts one plane from a reference. It is called for each plane, with motion to scale."""
@@ -88,6 +121,10 @@ class Predictor(Stage):
         for reference, motion, weight in zip(references, motions, weights, strict=True):
             total += np.float32(weight) * np.asarray(self.predict(reference, motion), np.float32)
         return total
+
+    def window_reach(self) -> int:
+        """Return how many pixels past a block's edge its vector still counts. Searches use it."""
+        return 0
 
 
 class Inverter(Stage):
@@ -158,6 +195,16 @@ class TextureCoder:
     ) -> list[Pyramid]:
         """Return the pyramids that ``data`` holds."""
         return self.coder.decode(data, layouts)
+
+    def step_shown(self, decoded: Sequence[Pyramid]) -> float | None:
+        """Return the quantiser step of the last frame, given what it decoded to, for filters.
+
+        This class takes the smallest values for the middle of the first bin of a dead-zone
+        quantiser. None means that the frame has no residual to tell by.
+        """
+        sizes = np.abs(np.concatenate([b[b != 0] for pyramid in decoded for b in pyramid.bands]))
+        rank = len(sizes) // 10
+        return float(np.partition(sizes, rank)[rank]) / 1.5 if len(sizes) else None
 
 
 def bytes_at_step(pyramids: Sequence[Pyramid], step: float) -> int:

@@ -29,6 +29,10 @@ def command(
     fps_divisor: Annotated[
         int, typer.Option(metavar="N", help="Decode every Nth frame (scalable streams).")
     ] = 1,
+    start: Annotated[
+        int,
+        typer.Option(metavar="N", help="Begin at frame N, from the intra frame at or before it."),
+    ] = 0,
     bpp: shared.Bpp = None,
     kbps: shared.Kbps = None,
     allow_commands: shared.AllowCommands = False,
@@ -58,6 +62,7 @@ def command(
             fps_divisor=fps_divisor,
             rate=rate,
             allow_commands=allow_commands,
+            start=start,
         )
     refuse_overwriting(output, stream, *registry.files, *recipe_files(decoded.job.recipe))
     if not is_picture(output):

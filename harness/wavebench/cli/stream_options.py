@@ -61,10 +61,10 @@ def read_stream(path: Path) -> bytes:
 
 def require_stages(data: bytes, registry: "Registry") -> None:
     """Refuse a stream whose plugin is not loaded, and say how to load it."""
-    from wavebench.codec import SLOTS, parse
+    from wavebench.codec import parse, slot_kind
 
-    for kind, stage in parse(data).stages.items():
-        if kind in SLOTS and stage.name not in registry.names(kind):
+    for slot, stage in parse(data).stages.items():
+        if (kind := slot_kind(slot)) and stage.name not in registry.names(kind):
             raise StreamError(
                 f"the stream needs the {kind.replace('_', ' ')} {stage.name[:60]!r}. Install the "
                 "plugin that offers it, or pass its file with --plugin"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from wavebench.api import DecodeJob, Format, Frame, Recipe, Trace, convert
 from wavebench.api.clock import Stopwatch
 from wavebench.api.scheme import frame_checksum
+from wavebench.codec import filters
 from wavebench.codec.colour import coded_format
 from wavebench.codec.encoder import require_available
 from wavebench.codec.files import refuse_strangers
@@ -31,6 +32,8 @@ class Decoded:
     job: DecodeJob
     checksums: Mapping[int, int]
     watch: Stopwatch
+    start: int = 0
+    """The first frame that is yielded. Decoding may have to begin earlier."""
 
     @property
     def coded(self) -> Format:
@@ -43,10 +46,9 @@ class Decoded:
         return replace(self, format=self.coded.as_ycbcr() if self.coded.is_rgb else self.coded)
 
     def __iter__(self) -> Iterator[Frame]:
-        scheme = self.job.recipe.scheme
         with self.watch:
-            frames = iter(scheme.decode(self.job))
-        for index in range(self.frames):
+            frames = iter(filters.decode(self.job))
+        for index in range(self.job.start, self.start + self.frames):
             with self.watch:
                 frame = next(frames, None)
             if frame is None:
@@ -59,7 +61,8 @@ class Decoded:
                     f"the decoder's frame {index} differs from the encoder's: a stage uses "
                     "something that the stream does not hold, or it is not deterministic"
                 )
-            yield convert(frame, self.coded, self.format)
+            if index >= self.start:
+                yield convert(frame, self.coded, self.format)
 
 
 def stream_recipe(stream: Stream, registry: Registry | None = None) -> Recipe:
@@ -90,11 +93,13 @@ def decode(
     allow_commands: bool = False,
     checksums: Mapping[int, int] | None = None,
     trace: Callable[[Trace], None] | None = None,
+    start: int = 0,
 ) -> Decoded:
     """Check a stream and prepare to decode it.
 
     ``reduce``, ``fps_divisor`` and ``rate`` decode a scalable stream in part; a rate refers to the
     coded size and frame rate. With the encoder's ``checksums``, a frame that differs is an error.
+    Frames come from ``start`` on, and only what those need is decoded.
     """
     stream = parse(data)
     recipe, format = stream_recipe(stream, registry), stream.format
@@ -115,9 +120,15 @@ def decode(
     for scaling, how in _SCALINGS.items():
         if asked[scaling] and scaling not in recipe.scheme.scalability(recipe):
             raise InputError(f"this stream cannot be decoded {how}")
+        if asked[scaling] and recipe.filters("post_filter"):
+            raise InputError("this stream can only be decoded whole, since it has a post filter")
+    if not 0 <= start < stream.frames or start % fps_divisor:
+        kept = f", in steps of {fps_divisor}" * (fps_divisor > 1)
+        raise InputError(f"cannot start at frame {start}: there are 0 to {stream.frames - 1}{kept}")
+    entry = recipe.scheme.entry_frame(start) if fps_divisor == 1 else 0
     coded = coded_format(format, recipe.scheme)
     job = DecodeJob(
-        coded, stream.frames, recipe, stream.packets, reduce, fps_divisor, budget, trace
+        coded, stream.frames, recipe, stream.packets, reduce, fps_divisor, budget, trace, entry
     )
     output = replace(
         format,
@@ -125,4 +136,5 @@ def decode(
         height=-(-format.height >> reduce),
         fps=None if format.fps is None else format.fps / fps_divisor,
     )
-    return Decoded(output, -(-stream.frames // fps_divisor), job, checksums or {}, Stopwatch())
+    frames = -(-(stream.frames - start) // fps_divisor)
+    return Decoded(output, frames, job, checksums or {}, Stopwatch(), start // fps_divisor)

@@ -16,6 +16,7 @@ from wavebench.api import (
     untimed,
 )
 from wavebench.api.clock import Stopwatch
+from wavebench.codec import filters
 from wavebench.codec.colour import check_conversion, coded_format, stream_format
 from wavebench.codec.rates import Rate
 from wavebench.codec.stream import CHECKSUM_SIZE, seal, write_header
@@ -97,7 +98,7 @@ def encode(
     job, watch = EncodeJob(coded, recipe, budget, PacketWriter(uncounted)), Stopwatch()
     try:
         with watch:
-            scheme.encode(job)
+            filters.encode(job)
     except BudgetError as error:
         if rate is None or error.needed is None:
             raise

@@ -1,5 +1,6 @@
 """Turns a recipe as people write it into stages with every parameter settled."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,8 +12,15 @@ from wavebench.codec.files import located
 from wavebench.errors import InputError, suggest
 from wavebench.registry import KINDS, Registry, default_registry
 
-SLOTS = tuple(kind for kind in KINDS if kind not in ("method", "metric"))
-"""The keys of a recipe, besides ``base``."""
+SLOT_KINDS = {
+    **{kind: kind for kind in KINDS if kind not in ("method", "metric", "filter")},
+    "challenger": "predictor",
+    **dict.fromkeys(("pre_filter", "loop_filter", "post_filter"), "filter"),
+}
+"""The keys of a recipe, besides ``base``, each with the kind of stage that goes there."""
+SLOTS = tuple(SLOT_KINDS)
+HOSTED = ("pre_filter", "post_filter")
+"""The slots that every scheme has, since the host can run them."""
 
 _Draft = dict[str, dict[str, Any] | None]
 
@@ -29,6 +37,7 @@ def resolve(spec: str | Mapping[str, Any], registry: Registry | None = None) -> 
     """Resolve a method's name, or a mapping of ``base`` and overrides.
 
     A stage is a name, a mapping of parameters with or without ``name``, or None to leave it out.
+    A filter's slot may also hold a list of those.
     Naming another stage than the base's drops the base's parameters. A key such as
     ``estimator.block`` sets one parameter. Without a base, the recipe must name its scheme.
     """
@@ -36,25 +45,40 @@ def resolve(spec: str | Mapping[str, Any], registry: Registry | None = None) -> 
     spec = {"base": spec} if isinstance(spec, str) else spec
     draft = _draft(spec, registry, ())
     scheme: Any = _stage("scheme", draft.get("scheme") or {}, registry)
-    stages = {"scheme": scheme}
-    for kind in SLOTS[1:]:
-        settings = draft.get(kind)
-        if kind not in scheme.slots:
-            if settings and any(key.partition(".")[0] == kind for key in spec):
-                raise RecipeError(f"the {scheme.name} scheme takes no {_noun(kind)}", (kind,))
-        elif scheme.slots[kind] is not None:
-            stages[kind] = _stage(kind, {"name": scheme.slots[kind], **(settings or {})}, registry)
+    emptied = [name for slot, name in scheme.slot_switches.items() if draft.get(slot, {}) is None]
+    stages = {"scheme": scheme.model_copy(update=dict.fromkeys(emptied, False))}
+    takes, implied = {*scheme.slots, *scheme.optional_slots, *HOSTED}, scheme.implied_stages()
+    for slot in sorted({*draft, *scheme.slots} - {"scheme"}, key=_place):
+        settings, first = draft.get(slot), slot.partition("+")[0]
+        if first not in takes:
+            if settings and any(key.partition(".")[0] == slot for key in spec):
+                raise RecipeError(f"the {scheme.name} scheme takes no {_noun(first)}", (slot,))
+        elif scheme.slots.get(slot) is not None:
+            stages[slot] = _stage(slot, {"name": scheme.slots[slot], **(settings or {})}, registry)
         elif settings:
-            stages[kind] = _stage(kind, settings, registry)
+            usual = {"name": implied[slot].name, **dict(implied[slot])} if slot in implied else None
+            stages[slot] = _stage(slot, _override(slot, usual, settings) or {}, registry)
     recipe = Recipe(stages)
-    for kind, stage in stages.items():
+    for slot, stage in recipe.running.items():
         if reason := stage.refusal(recipe):
-            raise RecipeError(f"{_noun(kind)} '{stage.name}' cannot work here: {reason}", (kind,))
+            raise RecipeError(f"{_noun(slot)} '{stage.name}' cannot work here: {reason}", (slot,))
     return recipe
 
 
+def slot_kind(slot: str) -> str | None:
+    """Return the kind of stage that a key such as ``challenger`` or ``loop_filter+1`` takes."""
+    first, plus, number = slot.partition("+")
+    kind = SLOT_KINDS.get(first)
+    return kind if not plus or (kind == "filter" and re.fullmatch("[1-9][0-9]?", number)) else None
+
+
+def _place(slot: str) -> tuple[int, int]:
+    first, _, number = slot.partition("+")
+    return SLOTS.index(first), int(number or 0)
+
+
 def _noun(kind: str) -> str:
-    return kind.replace("_", " ")
+    return kind.partition("+")[0].replace("_", " ")
 
 
 def _draft(spec: Mapping[str, Any], registry: Registry, bases: tuple[str, ...]) -> _Draft:
@@ -71,10 +95,24 @@ def _draft(spec: Mapping[str, Any], registry: Registry, bases: tuple[str, ...]) 
     # Whole stages go first, so that a single parameter applies to the stage that is chosen.
     for key in sorted(spec.keys() - {"base"}, key=lambda key: ("." in key, key)):
         kind, dot, parameter = key.partition(".")
-        if kind not in SLOTS:
+        if slot_kind(kind) is None:
             raise RecipeError(f"unknown stage '{kind}'. {suggest(kind, [*SLOTS, 'base'])}", (key,))
-        draft[kind] = _override(kind, draft.get(kind), {parameter: spec[key]} if dot else spec[key])
+        value = {parameter: spec[key]} if dot else spec[key]
+        for slot, stage in _spread(kind, value, draft).items():
+            draft[slot] = _override(slot, draft.get(slot), stage)
     return draft
+
+
+def _spread(slot: str, value: Any, draft: _Draft) -> dict[str, Any]:
+    """Give each filter of a list a slot. Whatever names a filter anew ends the base's list."""
+    if SLOT_KINDS.get(slot) != "filter" or (isinstance(value, Mapping) and "name" not in value):
+        return {slot: value}
+    stages = (list(value) or [None]) if isinstance(value, list | tuple) else [value]
+    slots = [slot, *(f"{slot}+{number}" for number in range(1, len(stages)))]
+    if slot_kind(slots[-1]) is None:
+        raise RecipeError(f"{slot} lists {len(stages)} filters, and may list 100", (slot,))
+    ended = dict.fromkeys(each for each in draft if each.startswith(f"{slot}+"))
+    return ended | dict(zip(slots, stages, strict=True))
 
 
 def _override(kind: str, old: dict[str, Any] | None, new: Any) -> dict[str, Any] | None:
@@ -88,12 +126,15 @@ def _override(kind: str, old: dict[str, Any] | None, new: Any) -> dict[str, Any]
     return {**(old or {}), **new} if same_stage else dict(new)
 
 
-def _stage(kind: str, settings: Mapping[str, Any], registry: Registry) -> Stage:
-    parameters = dict(settings)
+def _stage(slot: str, settings: Mapping[str, Any], registry: Registry) -> Stage:
+    parameters, kind = dict(settings), slot_kind(slot) or slot
     if (name := parameters.pop("name", None)) is None:
         choices = ", ".join(registry.names(kind))
-        raise RecipeError(f"the recipe names no {_noun(kind)}: give a base, or one of {choices}")
-    return build_stage(kind, str(name), parameters, registry)
+        raise RecipeError(f"the recipe names no {_noun(slot)}: give a base, or one of {choices}")
+    try:
+        return build_stage(kind, str(name), parameters, registry)
+    except RecipeError as error:
+        raise RecipeError(str(error), (slot, *error.path[1:])) from None
 
 
 def build_stage(kind: str, name: str, parameters: Mapping[str, Any], registry: Registry) -> Stage:

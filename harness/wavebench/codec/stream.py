@@ -95,7 +95,7 @@ def write_header(format: Format, frames: int, recipe: Recipe) -> bytes:
     """Return all that comes before the packets."""
     stages = {
         kind: [stage.name, stage.version, stage.model_dump(mode="json")]
-        for kind, stage in recipe.stages.items()
+        for kind, stage in recipe.sent.items()
     }
     text = json.dumps(stages, separators=(",", ":")).encode()
     if len(text) > MAX_RECIPE_SIZE:

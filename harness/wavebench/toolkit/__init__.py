@@ -6,7 +6,11 @@ from wavebench.moved import moved_attribute
 from wavebench.toolkit.compile import simd
 from wavebench.toolkit.compile.jit import float32, int64, kernel
 from wavebench.toolkit.compile.threads import split
+from wavebench.toolkit.filters.stages import PlaneContext, PlaneFilter
+from wavebench.toolkit.loops.block_loop import BlockLoop
+from wavebench.toolkit.loops.controls import OnePassControl
 from wavebench.toolkit.motion.bases import BlockEstimator, WaveletDomain
+from wavebench.toolkit.motion.coders import VectorCoder
 from wavebench.toolkit.motion.compensation import compensate, compensate_phase_zero, h263_window
 from wavebench.toolkit.motion.easy import (
     Block,
@@ -42,6 +46,7 @@ __all__ = [
     "NEIGHBOURS",
     "Block",
     "BlockEstimator",
+    "BlockLoop",
     "BlockPredictor",
     "BlockSearch",
     "Blocks",
@@ -49,8 +54,12 @@ __all__ = [
     "FieldPredictor",
     "FrameSearch",
     "Interpolation",
+    "OnePassControl",
+    "PlaneContext",
+    "PlaneFilter",
     "SearchBlock",
     "Vector",
+    "VectorCoder",
     "Warp",
     "Wavelet",
     "WaveletDomain",

@@ -58,6 +58,9 @@ class Obmc(Predictor):
         blocks = motion.blocks()
         return compensate(reference.samples, blocks, self.interpolation, h263_window(blocks.block))
 
+    def window_reach(self) -> int:
+        return 8
+
 
 @hookimpl
 def wavebench_estimators() -> list[type[Estimator]]:

@@ -12,45 +12,42 @@ A packet's motion holds a chunk for each level, coarsest first; an empty one mea
 texture is the residual of all levels. The first packet's side data holds the planes' means.
 """
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Collection, Sequence
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from wavebench.api import (
     Array,
-    DecodeJob,
-    EncodeJob,
-    Estimator,
     Format,
-    Frame,
+    Layout,
     Method,
     Motion,
-    Packet,
     Picture,
     Pyramid,
     Recipe,
     Scheme,
-    StreamError,
-    Trace,
+    Turn,
     hookimpl,
-    join_chunks,
-    next_packet,
     param,
     split_chunks,
-    to_frame,
-    untimed,
 )
-from wavebench.toolkit import BlockEstimator, Wavelet, dwt, dwt_layout, idwt
-from wavebench.toolkit.loops.closed_loop import ClosedLoop
-from wavebench.toolkit.loops.diagnostics import report_motion, report_prediction
-from wavebench.toolkit.loops.equal_bits import EqualBits
-from wavebench.toolkit.loops.rate_control import Control
+from wavebench.toolkit import Wavelet, dwt, dwt_layout, idwt
+from wavebench.toolkit.loops.diagnostics import report_motion
+from wavebench.toolkit.loops.prediction import (
+    MotionModel,
+    Moved,
+    Prediction,
+    Request,
+    move,
+    read_motion,
+    write_motion,
+)
+from wavebench.toolkit.loops.whole_frames import InOrderLoop
 
 
-class Ladder:
+class Ladder(MotionModel):
     """The last decoded frame at each resolution, and the steps that both sides take from it.
 
     Rung r is the picture halved r times, on the scale of pixels. It predicts the details of level
@@ -58,43 +55,52 @@ class Ladder:
     """
 
     def __init__(self, scheme: "InBand", recipe: Recipe, format: Format, reduce: int = 0) -> None:
-        self.wavelet, self.levels, self.recipe = scheme.wavelet, scheme.levels, recipe
-        self.format = format
+        super().__init__(recipe, format)
+        self.wavelet, self.levels, self.reduce = scheme.wavelet, scheme.levels, reduce
         self.rungs = range(self.levels - 1, min(reduce, self.levels - 1) - 1, -1)
-        self.estimators = {rung: _at_rung(recipe.estimator, rung) for rung in self.rungs}
+        self.estimators = {rung: recipe.estimator.at_scale(rung) for rung in self.rungs}
         self.references: dict[int, Picture] = {}
 
     def halve(self, samples: Array) -> Array:
         """Return the lowpass band of a plane, on the scale of pixels."""
         return dwt(samples, self.wavelet, 1).bands[0] * np.float32(0.5)
 
-    def flat(self, means: bytes) -> list[Pyramid]:
-        """Return the first frame's prediction: the top 8 bits of each plane's mean, or grey."""
-        shapes, shift = self.format.shapes, self.format.bit_depth - 8
-        if len(means) not in (0, len(shapes)):
-            raise StreamError(f"an intra frame has {len(means)} means for {len(shapes)} planes")
-        pyramids = [Pyramid.zeros(dwt_layout(shape, self.levels)) for shape in shapes]
-        for pyramid, mean in zip(pyramids, means or [128] * len(shapes), strict=True):
-            pyramid.bands[0][:] = mean << shift + self.levels
-        return pyramids
+    def flat(self, levels: Sequence[int]) -> Prediction:
+        pyramids = [Pyramid.zeros(dwt_layout(shape, self.levels)) for shape in self.format.shapes]
+        for pyramid, level in zip(pyramids, levels, strict=True):
+            pyramid.bands[0][:] = level << self.levels
+        return _Subbands(self, pyramids)
 
-    def read(self, data: bytes) -> list[Motion | None]:
-        """Return the motion of each rung that is decoded, from the top down."""
+    def search(self, request: Request) -> bytes:
+        luma, differences, chunks = request.current.luma, 0, list[bytes]()
+        for rung in reversed(self.rungs):
+            luma = luma.like(self.halve(luma.samples)) if rung else luma
+            estimator, reference = self.estimators[rung], self.references[rung].luma
+            motion = estimator.estimate(luma, reference)
+            chunks.insert(0, write_motion(self.recipe, estimator, motion, reference))
+            differences += motion.differences
+        request.job.average("differences", differences)
+        return request.leading(chunks)
+
+    def read(self, turn: Turn, data: bytes, references: Sequence[Picture]) -> Moved:
         chunks = split_chunks(data, self.levels) if data else [b""] * self.levels
-        return [
-            self.estimators[rung].read(chunk, self.references[rung].luma) if chunk else None
+        motions = [
+            read_motion(self.recipe, self.estimators[rung], chunk, self.references[rung].luma)
             for rung, chunk in zip(self.rungs, chunks, strict=False)
         ]
+        finest = [motion for motion in motions[-1:] if motion is not None]
+        return Moved(finest, lambda _: _Subbands(self, self.predict(motions)))
+
+    def diagnose(self, request: Request, moved: Moved) -> None:
+        frame, motion = request.turn.frame, moved.motions[0] if moved.motions else None
+        report_motion(request.job, motion, frame, frame - 1)
 
     def predict(self, motions: Sequence[Motion | None]) -> list[Pyramid]:
         """Return each plane's predicted subbands, down to the last rung."""
         planes: list[list[Array]] = [[] for _ in self.format.shapes]
         for rung, motion in zip(self.rungs, motions, strict=True):
             for bands, plane in zip(planes, self.references[rung].planes, strict=True):
-                moved = plane.samples
-                if motion is not None:
-                    scaled = motion.subsampled(plane.subsampling)
-                    moved = np.asarray(self.recipe.predictor.predict(plane, scaled), np.float32)
+                moved = move(self.recipe.predictor, plane, motion)
                 level = dwt(moved * np.float32(1 << rung), self.wavelet, 1).bands
                 bands += level[1:] if bands else level
         return [Pyramid(bands) for bands in planes]
@@ -114,27 +120,40 @@ class Ladder:
             pixels = ((bands[0] * np.float32(0.5**rung)).clip(*bounds) for bands in planes)
             self.references[rung] = Picture.of(pixels, self.format)
 
-    def frame(self, reduce: int = 0) -> Frame:
-        """Return the last decoded frame, halved ``reduce`` times."""
+    def picture(self) -> Picture:
+        """Return the last decoded frame, at the size that is asked for."""
         planes = [plane.samples for plane in self.references[self.rungs[-1]].planes]
-        for _ in range(self.rungs[-1], reduce):
+        for _ in range(self.rungs[-1], self.reduce):
             planes = [self.halve(samples) for samples in planes]
-        return to_frame(planes, self.format)
+        return Picture.of(planes, self.format)
 
 
-def _at_rung(estimator: Estimator, rung: int) -> Estimator:
-    """Keep the range and accuracy of a block search, in pixels of the full picture."""
-    if not isinstance(estimator, BlockEstimator):
-        return estimator
-    settings = {**estimator.model_dump(), "search": -(-estimator.search >> rung)}
-    try:
-        finer = min(estimator.precision << rung, 8)
-        return estimator.model_validate({**settings, "precision": finer})
-    except ValueError:  # It takes whole vectors only.
-        return estimator.model_copy(update=settings)
+class _Subbands(Prediction):
+    """It gives the entropy coder no context, since a reduced decoder has only part of it."""
+
+    def __init__(self, ladder: Ladder, pyramids: Sequence[Pyramid]) -> None:
+        self._ladder, self._pyramids = ladder, pyramids
+
+    @cached_property
+    def planes(self) -> Sequence[Array]:
+        return [idwt(pyramid, self._ladder.wavelet) for pyramid in self._pyramids]
+
+    def layouts(self) -> list[Layout]:
+        return [dwt_layout(shape, self._ladder.levels) for shape in self._ladder.format.shapes]
+
+    def residual(self, current: Picture) -> list[Pyramid]:
+        wavelet, levels = self._ladder.wavelet, self._ladder.levels
+        return [
+            Pyramid(map(np.subtract, dwt(plane.samples, wavelet, levels).bands, guess.bands))
+            for plane, guess in zip(current.planes, self._pyramids, strict=True)
+        ]
+
+    def corrected(self, residual: Sequence[Pyramid]) -> Picture:
+        self._ladder.reconstruct(self._pyramids, residual)
+        return self._ladder.picture()
 
 
-class InBand(ClosedLoop):
+class InBand(InOrderLoop):
     """A closed loop for each resolution, so that smaller pictures decode without drift."""
 
     name = "inband"
@@ -143,88 +162,20 @@ class InBand(ClosedLoop):
         "predictor": "copy",
         "entropy_coder": "spiht",
     }
+    # A loop filter or a challenger works on the whole picture, which a reduced decoder lacks.
+    optional_slots: ClassVar[Collection[str]] = (
+        *("motion_coder", "rate_control"),
+        *("pre_filter", "post_filter"),
+    )
+
     wavelet: Wavelet = param("9/7", "The wavelet of the residual and of the smaller pictures.")
     levels: int = param(3, "Levels of the transform, each with its own motion.", ge=1, le=6)
 
     def scalability(self, recipe: Recipe) -> Collection[str]:
         return ("reduce",)
 
-    def encode(self, job: EncodeJob) -> None:
-        self.run_passes(job, partial(self._encode_pass, job))
-
-    def _encode_pass(self, job: EncodeJob, control: Control | EqualBits) -> None:
-        format, out = job.clip.format, job.out
-        ladder, coder = Ladder(self, job.recipe, format), job.recipe.entropy_coder.open()
-        motion_bytes = 0
-        for index, frame in enumerate(job.clip):
-            current, allowance = Picture.of(frame, format), control.allowance(index, out.spent)
-            if index:
-                packet = _send_motion(job, ladder, current, index, allowance)
-                motions = ladder.read(packet.motion)
-                prediction = ladder.predict(motions)
-                with untimed():
-                    report_prediction(job, current.luma.samples - idwt(prediction[0], self.wavelet))
-                    report_motion(job, motions[-1], index, index - 1)
-            else:
-                means = bytes(int(plane.mean()) >> format.bit_depth - 8 for plane in frame)
-                fits = out.room(Packet(0, side=means), allowance) >= 0
-                packet = Packet(0, side=means if fits else b"")
-                prediction = ladder.flat(packet.side)
-            residual = [
-                Pyramid(map(np.subtract, dwt(p.samples, self.wavelet, self.levels).bands, g.bands))
-                for p, g in zip(current.planes, prediction, strict=True)
-            ]
-            room = max(out.room(packet, allowance), 0)
-            texture, decoded = coder.encode(residual, room, control.step(index))
-            packet = replace(packet, texture=texture)
-            control.coded(index, out.cost(packet))
-            out.write(packet)
-            motion_bytes += len(packet.motion)
-            ladder.reconstruct(prediction, decoded)
-            with untimed():
-                job.reconstructed(index, ladder.frame())
-        job.average("motion_share", motion_bytes / len(out.data))
-
-    def decode(self, job: DecodeJob) -> Iterator[Frame]:
-        ladder = Ladder(self, job.recipe, job.format, job.reduce)
-        coder, packets = job.recipe.entropy_coder.open(), job.packets()
-        layouts = [dwt_layout(shape, self.levels) for shape in job.format.shapes]
-        for index in range(job.frames):
-            packet = next_packet(packets, index)
-            if index:
-                motions = ladder.read(packet.motion)
-                prediction = ladder.predict(motions)
-                if job.trace and not job.reduce:
-                    finest = [motion for motion in motions[-1:] if motion is not None]
-                    job.trace(Trace(index, idwt(prediction[0], self.wavelet), finest))
-            else:
-                prediction = ladder.flat(packet.side)
-            # The coder gets no prediction as context: a reduced decoder has only part of it.
-            ladder.reconstruct(prediction, coder.decode(packet.texture, layouts))
-            yield ladder.frame(job.reduce)
-
-
-def _send_motion(
-    job: EncodeJob, ladder: Ladder, current: Picture, index: int, allowance: int
-) -> Packet:
-    """Return a packet with the motion of as many levels as fit, coarsest first."""
-    luma, differences = current.luma, 0
-    wanted: list[bytes] = []
-    for rung in reversed(ladder.rungs):
-        luma = luma.like(ladder.halve(luma.samples)) if rung else luma
-        estimator, reference = ladder.estimators[rung], ladder.references[rung].luma
-        motion = estimator.estimate(luma, reference)
-        wanted.insert(0, estimator.write(motion, reference))
-        differences += motion.differences
-    job.average("differences", differences)
-    for kept in range(len(wanted), -1, -1):
-        chunks = wanted[:kept] + [b""] * (len(wanted) - kept)
-        packet = Packet(index, motion=join_chunks(chunks) if any(chunks) else b"")
-        if job.out.room(packet, allowance) >= 0:
-            break
-    if chunks != wanted:
-        job.count("motion_fallback_frames")
-    return packet
+    def motion_model(self, recipe: Recipe, format: Format, reduce: int) -> MotionModel:
+        return Ladder(self, recipe, format, reduce)
 
 
 @hookimpl

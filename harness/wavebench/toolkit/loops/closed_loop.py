@@ -23,7 +23,7 @@ from wavebench.toolkit.loops.rate_control import Control, constant_quality
 
 
 class ClosedLoop(Scheme):
-    """A scheme with a choice of rate control. Its `encode` calls `run_passes`."""
+    """A scheme with a choice of rate control. If it has a loop of its own, see `run_passes`."""
 
     rate_control: Literal["equal", "constant-quality"] = param(
         "equal", "Give every frame the same bits, or search for a steady quality."

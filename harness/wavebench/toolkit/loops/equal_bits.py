@@ -48,7 +48,7 @@ def require_budget(job: EncodeJob) -> int:
 
 
 def equal_bits(
-    job: EncodeJob, run_pass: Callable[[EqualBits], None], first_share: float = 1.0
+    job: EncodeJob, run_pass: Callable[[EqualBits], object], first_share: float = 1.0
 ) -> None:
     """Call ``run_pass``, which codes the frames in order and notes each as `job.reconstructed`.
 

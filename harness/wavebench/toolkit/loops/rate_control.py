@@ -85,7 +85,7 @@ class Control:
 
 def constant_quality(
     job: EncodeJob,
-    run_pass: Callable[[Control], None],
+    run_pass: Callable[[Control], object],
     scales: Callable[[], Array] | None = None,
 ) -> None:
     """Call ``run_pass`` until ``job.out`` holds a pass that uses 99% to 100% of the budget.

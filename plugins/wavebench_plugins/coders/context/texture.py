@@ -72,6 +72,7 @@ class ContextTexture(TextureCoder):
         self._tools = tools
         self._learnt = _Learnt.fresh()
         self._history: dict[tuple[int, Layout], Array] = {}
+        self._unit: float | None = None
         self._last_fit: tuple[float, int] | None = None
 
     def encode(
@@ -99,11 +100,15 @@ class ContextTexture(TextureCoder):
         self, data: bytes, layouts: Sequence[Layout], prediction: Predicted = None
     ) -> list[Pyramid]:
         if not data:
+            self._unit = None
             return [Pyramid.zeros(layout) for layout in layouts]
         values, intra = [_NOTHING] * len(layouts), prediction is None
         coder, buffer = arithmetic.decoder(data)
         coded = self.run(coder, buffer, 0, 0.0, layouts, values, self._guide(prediction), intra)
         return self._accept(coded, layouts, intra)
+
+    def step_shown(self, decoded: Sequence[Pyramid]) -> float | None:
+        return self._unit and self._unit / UNIT_PER_STEP[self._tools.trellis]
 
     def _guide(self, prediction: Predicted) -> list[Array] | None:
         return [p.flat() for p in prediction()] if prediction and self._tools.side else None
@@ -160,6 +165,7 @@ class ContextTexture(TextureCoder):
         return coded
 
     def _accept(self, coded: _Coded, layouts: Sequence[Layout], intra: bool) -> list[Pyramid]:
+        self._unit = coded.unit
         if self._tools.memory:
             self._learnt = coded.learnt
             for key, planes in zip(enumerate(layouts), coded.planes, strict=True):

@@ -4,17 +4,17 @@ The first frame is intra and every other is predicted, as in the papers. Estimat
 may work on pixels or on wavelet coefficients; either way the loop gets pixels back.
 """
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
-from wavebench.api import DecodeJob, EncodeJob, Frame, Method, Recipe, Scheme, hookimpl, param
-from wavebench.toolkit.loops.closed_loop import ClosedLoop
-from wavebench_plugins.schemes.hybrid.decoder import decode_frames
-from wavebench_plugins.schemes.hybrid.encoder import Settings, encode_frames
+from wavebench.api import Format, Method, Picture, Recipe, Scheme, Stage, Turn, hookimpl, param
+from wavebench.toolkit.filters.stages import WienerFilter
+from wavebench.toolkit.loops.diagnostics import report_prediction
+from wavebench.toolkit.loops.prediction import MotionModel, Moved, Request
+from wavebench.toolkit.loops.whole_frames import InOrderLoop, WholeFrames
 
 
-class Hybrid(ClosedLoop):
+class Hybrid(InOrderLoop):
     """One intra frame, then frames predicted from decoded ones. With no estimator, all intra."""
 
     name = "hybrid"
@@ -24,26 +24,32 @@ class Hybrid(ClosedLoop):
         "predictor": None,
         "entropy_coder": "spiht",
     }
+    slot_switches: ClassVar[Mapping[str, str]] = {"loop_filter": "loop_filter"}
+
     references: int = param(1, "Earlier frames that predict each frame together.", ge=1, le=4)
-    loop_filter: bool = param(False, "Fit a Wiener filter to each frame, and send it.")
+    loop_filter: bool = param(False, "Use the wiener filter, unless the recipe names another.")
     open_loop_psnr: bool = param(False, "Also report prediction PSNR from original references.")
 
-    def refusal(self, recipe: Recipe) -> str | None:
-        if ("estimator" in recipe) != ("predictor" in recipe):
-            return "it needs both an estimator and a predictor, or neither for intra coding"
-        if recipe.transform.redundant:
-            return (
-                f"the residual needs a critically sampled transform, and '{recipe.transform.name}' "
-                "is redundant. The lbs and rwmh stages compute their own RDWT"
-            )
-        return super().refusal(recipe)
+    def order(self, frames: int) -> Iterator[Turn]:
+        for frame in range(frames):
+            yield Turn(frame, tuple(range(frame - 1, -1, -1)[: self.references]))
 
-    def encode(self, job: EncodeJob) -> None:
-        settings = Settings(self.references, self.loop_filter, self.open_loop_psnr)
-        self.run_passes(job, partial(encode_frames, job, settings))
+    def motion_model(self, recipe: Recipe, format: Format, reduce: int) -> MotionModel:
+        return (_AlsoFromOriginals if self.open_loop_psnr else WholeFrames)(recipe, format)
 
-    def decode(self, job: DecodeJob) -> Iterator[Frame]:
-        return decode_frames(job, self.references, self.loop_filter)
+    def implied_stages(self) -> Mapping[str, Stage]:
+        wiener = {"loop_filter": WienerFilter(guided=False)} if self.loop_filter else {}
+        return {**super().implied_stages(), **wiener}
+
+
+class _AlsoFromOriginals(WholeFrames):
+    def diagnose(self, request: Request, moved: Moved) -> None:
+        clip, luma = request.job.clip, request.current.luma
+        originals = [Picture.of(clip.frame(f), clip.format) for f in request.turn.references]
+        motions = [self.recipe.estimator.estimate(luma, original.luma) for original in originals]
+        ideal = self.predict(originals, motions, self.recipe.predictor).planes[0]
+        report_prediction(request.job, luma.samples - ideal, "open_loop_prediction_psnr")
+        super().diagnose(request, moved)
 
 
 @hookimpl

@@ -3,11 +3,11 @@
 import numpy as np
 
 from wavebench.api import Array, StreamError
-from wavebench.toolkit import int64, kernel
 from wavebench.toolkit.coding import arithmetic
 from wavebench.toolkit.coding.arithmetic import Coder
-from wavebench_plugins.tuned import field as fields
-from wavebench_plugins.tuned.field import LEVELS, MERGES, MOST_REFERENCES, NONE, ROOT, Field, Mode
+from wavebench.toolkit.compile.jit import int64, kernel
+from wavebench.toolkit.modes import field as fields
+from wavebench.toolkit.modes.field import LEVELS, MERGES, MOST_REFERENCES, NONE, ROOT, Field, Mode
 
 SPLIT = 0
 MERGE = SPLIT + 3 * fields.DEPTHS

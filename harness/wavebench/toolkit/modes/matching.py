@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wavebench.api import Array, Plane
-from wavebench.toolkit import kernel, simd
-from wavebench.toolkit.compile.jit import intrinsic
-from wavebench_plugins.tuned import field as fields
-from wavebench_plugins.tuned import prediction
-from wavebench_plugins.tuned.field import CELL, NONE, Mode
+from wavebench.toolkit.compile import simd
+from wavebench.toolkit.compile.jit import intrinsic, kernel
+from wavebench.toolkit.modes import field as fields
+from wavebench.toolkit.modes import overlap
+from wavebench.toolkit.modes.field import CELL, NONE, Mode
 
 F = np.float32
 MARGIN = 48
@@ -71,10 +71,18 @@ def phases(plane: Plane) -> Array:
         around = (MARGIN + 3, MARGIN + 4), (MARGIN + 3, pitch - width - MARGIN + 4)
         out, line = np.empty((16, rows, pitch), np.uint8), np.empty(pitch + 16, F)
         padded = np.pad(eight_bits(plane), around, mode="edge")
-        _interpolate(padded, prediction.sinc_taps()[::8].copy(), line, out)
+        _interpolate(padded, overlap.sinc_taps()[::8].copy(), line, out)
         return out
 
     return plane.cached("tuned phases", make)
+
+
+def unmoved(samples: Array, bit_depth: int) -> Array:
+    """Return the first of a plane's `phases` alone, for a search that tries no vector but zero."""
+    width = samples.shape[1]
+    around = (MARGIN, MARGIN), (MARGIN, (width + 2 * MARGIN + 15 & -16) - width - MARGIN)
+    whole = (eight_bits(Plane(samples, bit_depth)) + F(0.5)).astype(np.uint8)
+    return np.pad(whole, around, mode="edge")[None]
 
 
 @cache
@@ -136,10 +144,10 @@ def area_of(scene: Scene, y: int, x: int, size: int, scratch: Array, weights: Ar
     rows = min(y1 + reach, scene.height) - (y0 - reach) + 3 & -4
     wide = min(x1 + reach, scene.width) - (x0 - reach)
     cols = wide + 15 & -16
-    prediction.window(scene.rise, y0, y1, scene.height, rows, scratch)
+    overlap.window(scene.rise, y0, y1, scene.height, rows, scratch)
     for i in range(rows):
         weights[0, i] = scratch[i] * F(32767)
-    prediction.window(scene.rise, x0, x1, scene.width, cols, scratch)
+    overlap.window(scene.rise, x0, x1, scene.width, cols, scratch)
     for i in range(cols):
         weights[1, i] = scratch[i] * F(32767)
     return Area(y0 - reach, x0 - reach, rows, cols, wide, weights[0], weights[1])

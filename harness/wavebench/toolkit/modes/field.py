@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from wavebench.api import Array, BlockMotion, Shape, block_grid
-from wavebench.toolkit import int64, kernel
+from wavebench.toolkit.compile.jit import int64, kernel
 
 CELL, ROOT, DEPTHS = 8, 8, 4
 """Pixels in a cell's side, cells in a root block's side, and the sizes of block between them."""
@@ -25,6 +25,8 @@ LONGEST = 1 << 13
 
 Mode: TypeAlias = tuple[int, int, int, int, int, int]
 """What a cell holds."""
+FIRST, SECOND = 0, 3
+"""Where each hypothesis starts in a mode, and so where its reference is."""
 
 
 class Field(NamedTuple):
@@ -105,6 +107,12 @@ def mode_at(modes: Array, at: int) -> Mode:
 def cell(cells: Array, y: int, x: int) -> Mode:
     """Read a cell."""
     return mode_at(cells[y, x], 0)
+
+
+@kernel(inline=True)
+def vector(mode: Mode, hypothesis: int) -> tuple[int, int]:
+    """Return the (dy, dx) of the `FIRST` or the `SECOND` hypothesis."""
+    return mode[hypothesis + 1], mode[hypothesis + 2]
 
 
 @kernel(inline=True)

@@ -1,0 +1,116 @@
+"""Rate control: how a closed loop's bytes are shared among its frames."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, TypeAlias
+
+from wavebench.api.stage import Stage
+
+if TYPE_CHECKING:
+    from wavebench.api.scheme import EncodeJob, Recipe
+
+BIT_PRICE = 0.11
+"""The squared error that a bit is worth, in squared quantiser steps."""
+
+
+def usual_step(bit_depth: int) -> float:
+    """Return the quantiser step that is assumed where none is known yet."""
+    return 16.0 * (1 << bit_depth - 8)
+
+
+def step_of_error(error: float) -> float:
+    """Return about the quantiser step that leaves this mean squared error in a picture."""
+    return max(math.sqrt(2.5 * error / BIT_PRICE), 0.125)
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A frame's place in the order of coding."""
+
+    frame: int
+    references: tuple[int, ...] = ()
+    """The frames that predict it, the most useful first. An intra frame has none."""
+    layer: int = 0
+    """0 for a key frame, and more the fewer frames build on it."""
+
+
+@dataclass(frozen=True)
+class Aim:
+    """What a frame should be coded to. Give a step, an allowance or both."""
+
+    step: float | None = None
+    """The quantiser step, on the scale of the samples. Without it, a frame fills its allowance."""
+    allowance: int | None = None
+    """The most bytes for the frame's packet. The loop never lets it overrun the budget."""
+    fill: bool = False
+    """Fill the allowance even so. The step then only weighs bits against error."""
+
+
+@dataclass(frozen=True)
+class CodedFrame:
+    """How a frame came out."""
+
+    turn: Turn
+    size: int
+    """The counted bytes of its packet."""
+    step: float
+    """The step that it was aimed at, or without one the step that its residual shows."""
+    error: float
+    """The mean squared error of its luma."""
+    inherited: tuple[float, ...] = ()
+    """In a draft: for each reference, the share of its error that lives on in this frame."""
+
+
+@dataclass
+class Progress:
+    """How far a pass has come."""
+
+    budget: int | None
+    """The counted bytes for all packets. None with ``scheme.qp``."""
+    step: float | None
+    """The step of ``scheme.qp``, if that is set."""
+    turns: Sequence[Turn]
+    """All frames, in the order of coding."""
+    done: list[CodedFrame]
+    spent: int = 0
+
+    @property
+    def frames_left(self) -> int:
+        """The number of frames still to be coded, the next one among them."""
+        return len(self.turns) - len(self.done)
+
+
+Aimer: TypeAlias = Callable[[Turn, Progress], Aim]
+
+
+@dataclass(frozen=True)
+class RateJob:
+    """A clip to be coded, in as many passes as a rate control likes."""
+
+    encoding: "EncodeJob"
+    """It has the ``clip`` and the ``budget``."""
+    step: float | None
+    turns: Sequence[Turn]
+    code: Callable[[Aimer], list[CodedFrame]]
+    """Codes every frame to what the function aims at. The last such pass is the stream."""
+    draft: Callable[[Aimer], list[CodedFrame]]
+    """Likewise, but quickly and with no regard to the budget, only to learn what frames cost."""
+
+
+class RateControl(Stage):
+    """Sets each frame's quantiser step or allowance. Only an encoder runs it."""
+
+    kind = "rate_control"
+    takes_qp: ClassVar[bool] = False
+    """Whether it also works from the step of ``scheme.qp``, with no budget."""
+
+    @abstractmethod
+    def run(self, job: RateJob) -> None:
+        """Make any number of passes, and end with one of ``job.code``."""
+
+    def refusal(self, recipe: "Recipe") -> str | None:
+        if not (self.takes_qp or recipe.scheme.needs_budget()):
+            return "it shares out a budget, and with scheme.qp there is none"
+        return None

@@ -1,0 +1,103 @@
+"""The rate control of the tuned codecs: a frame's step is finer the more others inherit from it.
+
+With a budget, a draft pass measures what is inherited. With ``scheme.qp`` there is one pass, and a
+frame's step goes by its layer alone, as in the test conditions of HEVC and VVC.
+"""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+import numpy as np
+
+from wavebench.api import Aim, Array, CodedFrame, RateControl, RateJob, Turn, param
+from wavebench.toolkit.loops.controls import steered_pass
+from wavebench.toolkit.loops.rate_control import Control, constant_quality
+from wavebench.toolkit.modes.field import MOST_REFERENCES
+
+_STRENGTH, _FIRST_STRENGTH = 0.4, 0.5
+"""A frame's step is its importance to minus this power."""
+_DAMPING = 0.97
+"""The part of an inherited error that is taken to last."""
+_GREED = 0.35
+"""Mean PSNR counts errors relative to each frame's own. This is how far that is followed."""
+_LOW_DELAY_LAYERS, _RANDOM_ACCESS_LAYER = (1.0, 1.3, 1.4, 1.5), 1.03
+"""Further factors on the step: by layer, and for each layer."""
+_LOW_DELAY_OFFSETS, _RANDOM_ACCESS_OFFSETS = (4, 8, 10, 10), (3, 7, 9, 11, 12, 13)
+"""What is added to an intra frame's QP for a predicted frame, by layer."""
+
+
+class Cascade(RateControl):
+    """Quantises a frame more finely the more others inherit from it."""
+
+    name = "cascade"
+    takes_qp: ClassVar[bool] = True
+    enabled: bool = param(True, "If false, every frame has the same step.")
+
+    def run(self, job: RateJob) -> None:
+        frames, format = len(job.turns), job.encoding.clip.format
+        if job.step is not None:
+            job.code(lambda turn, _: Aim(self._step_by_layer(job, turn)))
+            return
+        low_delay = all(turn.frame == place for place, turn in enumerate(job.turns))
+        inheritance = Inheritance(job.turns, frames, low_delay)
+
+        def run_pass(control: Control) -> None:
+            done = steered_pass(job, control)
+            inheritance.measured(done if control.draft else (), format.bit_depth)
+
+        scales = inheritance.scales if self.enabled else lambda: np.ones(frames)
+        constant_quality(job.encoding, run_pass, scales)
+
+    def _step_by_layer(self, job: RateJob, turn: Turn) -> float:
+        assert job.step is not None
+        if not (self.enabled and turn.references):
+            return job.step
+        conditions = job.encoding.recipe.scheme.runs_under(job.encoding.recipe)
+        is_low = conditions is not None and conditions.delay == "low"
+        offsets = _LOW_DELAY_OFFSETS if is_low else _RANDOM_ACCESS_OFFSETS
+        return job.step * 2 ** (offsets[min(turn.layer, len(offsets) - 1)] / 6)
+
+
+class Inheritance:
+    """How much of each reference's error lives on in each frame, as the last pass measured it."""
+
+    def __init__(self, slots: Iterable[Turn], frames: int, low_delay: bool) -> None:
+        self._order, self._layers = np.zeros((2, frames), np.int64)
+        slots = list(slots)
+        most = max([MOST_REFERENCES, *(len(slot.references) for slot in slots)])
+        self._references = np.zeros((frames, most), np.int64)
+        self._intra = [slot.frame for slot in slots if not slot.references]
+        self._low_delay = low_delay
+        self.errors = np.ones(frames)
+        """The mean squared error of each frame."""
+        self.shares = np.zeros((frames, most))
+        """For each frame and each of its references."""
+        for turn, slot in enumerate(slots):
+            count = len(slot.references)
+            self._order[turn], self._layers[slot.frame] = slot.frame, slot.layer
+            self._references[slot.frame, :count] = slot.references
+            if count:
+                used = min(count, 2)
+                self.shares[slot.frame, :used] = (0.85 if slot.layer else 0.6) / used
+
+    def measured(self, draft: Iterable[CodedFrame], bit_depth: int) -> None:
+        """Take over what a draft found."""
+        for coded in draft:
+            frame = coded.turn.frame
+            self.shares[frame], self.errors[frame] = 0, coded.error / 4 ** (bit_depth - 8)
+            self.shares[frame, : len(coded.inherited)] = coded.inherited
+
+    def scales(self) -> Array:
+        """Return each frame's relative step: finer, the more frames its errors would spread to."""
+        errors = np.log(self.errors + 0.05)
+        importance = np.exp(-_GREED * np.clip(errors - errors.mean(), -1, 1))
+        for frame in self._order[::-1]:
+            for reference, share in zip(self._references[frame], self.shares[frame], strict=True):
+                importance[reference] += _DAMPING * share * importance[frame]
+        scales = importance**-_STRENGTH
+        if self._low_delay:
+            scales *= np.take(_LOW_DELAY_LAYERS, self._layers, mode="clip")
+        else:
+            scales *= _RANDOM_ACCESS_LAYER**self._layers
+        scales[self._intra] *= importance[self._intra] ** (_STRENGTH - _FIRST_STRENGTH)
+        return scales

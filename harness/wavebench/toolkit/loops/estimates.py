@@ -1,0 +1,55 @@
+"""An encoder's estimates: what an error will cost, and how much of it later frames inherit."""
+
+from functools import cache
+
+import numpy as np
+
+from wavebench.api import Array, Plane, block_grid
+from wavebench.toolkit.modes.choice import block_means
+from wavebench.toolkit.modes.field import CELL
+
+
+def coefficient_bits(coefficients: Array, step: float) -> Array:
+    """Return the bits and the distortion that each coefficient will cost, together, in bits."""
+    sizes = coefficients / np.float32(0.4 * step)
+    return np.log2(1 + sizes * sizes)
+
+
+@cache
+def _dct(size: int) -> Array:
+    rows = np.cos(np.pi / size * np.outer(np.arange(size), np.arange(size) + 0.5))
+    return (rows / np.linalg.norm(rows, axis=1, keepdims=True)).astype(np.float32)
+
+
+def cell_spectra(plane: Plane, prediction: Array) -> Array:
+    """Return the DCT of a prediction's error in each cell: (rows, height, columns, width)."""
+    height, width = (CELL // factor for factor in plane.subsampling)
+    rows, cols = block_grid(plane.shape, (height, width))
+    error = np.zeros((rows * height, cols * width), np.float32)
+    error[: plane.shape[0], : plane.shape[1]] = plane.samples - prediction
+    down = _dct(height) @ error.reshape(rows, height, -1)
+    return (down.reshape(-1, width) @ _dct(width).T).reshape(rows, height, cols, width)
+
+
+def cell_bits(spectra: Array, step: float) -> Array:
+    """Return the `coefficient_bits` of each cell's spectrum."""
+    return coefficient_bits(spectra, step).sum(axis=1).sum(axis=2)
+
+
+def pooled(values: Array, side: int) -> Array:
+    """Return the sum over each square of ``side`` values."""
+    for axis in (0, 1):
+        values = np.add.reduceat(values, np.arange(0, values.shape[axis], side), axis)
+    return values
+
+
+def inherited(before: Array, after: Array, uses: Array | None, count: int) -> tuple[float, ...]:
+    """Return the share of each of ``count`` references' error that a residual did not put right.
+
+    ``before`` and ``after`` are the squared errors of the prediction and of the decoded picture.
+    """
+    before, after = (block_means(errors, (CELL, CELL)) + 1e-3 for errors in (before, after))
+    left = np.minimum(after / before, 1).ravel() ** 0.8 / before.size
+    if uses is None:
+        return (float(left.sum()) / count,) * count
+    return tuple(np.bincount(uses.ravel() + 1, np.tile(left / 2, 2), count + 1)[1:].tolist())

@@ -1,0 +1,110 @@
+"""Fills in a frame's modes: by a search of their own, or from the vectors of any estimator."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavebench.api import Array, Picture, Plane, Shape, block_grid
+from wavebench.toolkit.modes import field as fields
+from wavebench.toolkit.modes import matching, overlap, syntax
+from wavebench.toolkit.modes.costs import Rules
+from wavebench.toolkit.modes.field import CELL, MOST_REFERENCES, Field
+from wavebench.toolkit.modes.offers import Offers
+from wavebench.toolkit.modes.search import search_pass
+from wavebench.toolkit.motion.search import full_search
+
+_BIT_WEIGHT = 0.12
+"""The squared error that a bit of motion is worth, in squared steps."""
+_KNEE = 0.3
+"""The size of error, in steps, from which the residual will take care of it."""
+_SHRINK = 4
+_FARTHEST = 96
+
+
+@dataclass(frozen=True)
+class ModeChoice:
+    """The choice of modes for one frame. Each method fills in ``field``."""
+
+    field: Field
+    current: Picture
+    models: Array
+    """The state of `syntax`, which says what each choice costs."""
+    step: float
+    """The quantiser step that the frame will get."""
+    reach: int = CELL
+    """How many pixels the predictor's windows reach past their blocks."""
+    intra: bool = False
+    """Whether a block may be flat."""
+    quick: bool = False
+    """Whether a rough answer will do, as in a pass that is thrown away."""
+
+    def search(self, references: Sequence[Plane], block: int, precision: int, passes: int) -> None:
+        """Search for vectors: once without overlap, and then ``passes`` times with it."""
+        stacks, luma = [matching.phases(plane) for plane in references], self.current.luma
+        pairs = zip(references, self.field.distances, strict=True)
+        seeds = np.stack([_coarse_vectors(luma, plane, abs(int(far))) for plane, far in pairs])
+        rules = self._rules(block, precision)._replace(seeds=seeds)
+        smallest = max(rules.smallest, 2 if passes or self.quick else 1)
+        rough = rules._replace(smallest=smallest, stride=8)
+        search_pass(self._scene(stacks, 0), self.field, rough)
+        for _ in range(passes * (not self.quick)):
+            search_pass(self._scene(stacks, self.reach), self.field, rules)
+
+    def select(self, stacks: Sequence[Array], offers: Offers, block: int, precision: int) -> None:
+        """Choose among ``offers``, into references given as their `matching.phases`."""
+        rules = self._rules(block, precision)
+        for reach in (0,) if self.quick else (0, self.reach, self.reach):
+            search_pass(self._scene(stacks, reach), self.field, rules, offers)
+
+    @property
+    def _eight_bit_step(self) -> float:
+        return min(self.step / (1 << self.current.luma.bit_depth - 8), 1024)
+
+    def _rules(self, block: int, precision: int) -> Rules:
+        step, finest = self._eight_bit_step, 4 // precision
+        return Rules(
+            weight=matching.COST_SCALE * (_BIT_WEIGHT * step * step + 0.1),
+            flag_bits=syntax.flag_bits(self.models),
+            seeds=np.zeros((0, 0, 0, 2), np.int64),
+            means=_cell_levels(self.current.planes if self.intra else (), self.field.order.shape),
+            smallest=block // CELL,
+            stride=max(2, finest),
+            finest=finest,
+        )
+
+    def _scene(self, stacks: Sequence[Array], reach: int) -> matching.Scene:
+        luma, border = self.current.luma, (matching.BORDER, matching.SPAN)
+        frame = np.pad((matching.eight_bits(luma) * matching.SCALE).astype(np.int16), (border,) * 2)
+        sources = (*stacks, *[stacks[0]] * (MOST_REFERENCES - len(stacks)), matching.flats())
+        knee = int(min(16 * _KNEE * self._eight_bit_step + 1, 4096))
+        return matching.Scene(sources, frame, *luma.shape, overlap.ramp(reach), knee)
+
+
+def block_means(samples: Array, block: Shape) -> Array:
+    """Return the mean of each block. Blocks that reach past the edge repeat it."""
+    rows, cols = block_grid((samples.shape[0], samples.shape[1]), block)
+    extra = (0, rows * block[0] - samples.shape[0]), (0, cols * block[1] - samples.shape[1])
+    if extra[0][1] or extra[1][1]:
+        samples = np.pad(samples, extra, mode="edge")
+    strips = samples.reshape(rows, block[0], -1).sum(1)
+    return strips.reshape(rows, cols, -1).sum(2) / np.float32(block[0] * block[1])
+
+
+def _shrunk(plane: Plane) -> Array:
+    return plane.cached("tuned small", lambda: block_means(plane.samples, (_SHRINK, _SHRINK)))
+
+
+def _coarse_vectors(current: Plane, reference: Plane, distance: int) -> Array:
+    """Return a vector for each 32 x 32 pixels, from a full search at a quarter of the size."""
+    reach = min(16 + 16 * distance, _FARTHEST) // _SHRINK
+    motion = full_search(_shrunk(current), _shrunk(reference), 4 * CELL // _SHRINK, reach)
+    return (motion.vectors * (4 * _SHRINK)).astype(np.int64)
+
+
+def _cell_levels(planes: Sequence[Plane], grid: Shape) -> Array:
+    levels = np.empty((*grid, len(planes)), np.float32)
+    for index, plane in enumerate(planes):
+        side = CELL // plane.subsampling[0], CELL // plane.subsampling[1]
+        levels[..., index] = block_means(matching.eight_bits(plane), side) / fields.LEVEL_STEP
+    return levels

@@ -1,0 +1,1 @@
+"""Filters: before the loop, within it and after it."""
