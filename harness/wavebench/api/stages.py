@@ -94,6 +94,8 @@ class MotionCoder(Stage):
     """Writes and reads motion in place of the estimator's own code."""
 
     kind = "motion_coder"
+    lossy: ClassVar[bool] = False
+    """Whether `read` may give other motion than `write` got."""
 
     @abstractmethod
     def write(self, motion: Motion, reference: Plane, grid: VectorGrid | None) -> bytes:
@@ -101,7 +103,7 @@ class MotionCoder(Stage):
 
     @abstractmethod
     def read(self, data: bytes, reference: Plane, grid: VectorGrid | None) -> Motion:
-        """Return the motion that `write` coded. It may lose some: both sides predict from this."""
+        """Return the motion that `write` coded. Both sides predict from this."""
 
 
 class Predictor(Stage):

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 import typer
 
 from wavebench.cli.options import PluginFiles, load_registry, warn
+from wavebench.errors import InputError
 
 if TYPE_CHECKING:
     from pydantic.fields import FieldInfo
 
-    from wavebench.registry import Offer
+    from wavebench.registry import Offer, Registry
 
 _GLUE = "\0"
 """Stands for a space at which a line must not break."""
@@ -26,7 +27,8 @@ def command(
         typer.Argument(
             metavar="[KIND]",
             help="methods, schemes, transforms, estimators, predictors, inverters, "
-            "entropy-coders or metrics; or the name of one method or stage.",
+            "entropy-coders, motion-coders, filters, rate-controls or metrics; or the name of one "
+            "method or stage.",
             show_default=False,
         ),
     ] = None,
@@ -50,6 +52,9 @@ def command(
     sections = ["\n".join(page.section(each, offers)) for each, offers in chosen.items()]
     if kind is None:
         sections.append("For what each parameter means: wavebench list KIND, or list NAME")
+    elif not parse_kind(kind):
+        recipes = (page.resolved(offer.item.name, registry) for offer in chosen.get("method", ()))
+        sections[:1] = ["\n".join([sections[0], *(line for lines in recipes for line in lines)])]
     typer.echo("\n\n".join(sections))
     for each, offers in chosen.items():
         for name in dict.fromkeys(offer.item.name for offer in offers):
@@ -97,6 +102,21 @@ class _Page:
                 yield from self.wrap(f"{key}: {_spell(value)}", "      ", hang=2)
             yield from self.wrap(method.citation)
 
+    def resolved(self, method: str, registry: "Registry") -> Iterator[str]:
+        """Spell out every stage that a method runs, with every parameter."""
+        from wavebench.codec import SLOTS, resolve
+
+        try:
+            stages = resolve(method, registry).running
+        except InputError as error:
+            yield from self.wrap(f"It cannot run as it is: {error}")
+            return
+        yield from self.wrap("In full:")
+        for slot in sorted(stages, key=lambda slot: (SLOTS.index(slot.partition("+")[0]), slot)):
+            settings = (f"{k}:{_GLUE}{_spell(v)}" for k, v in stages[slot])
+            words = ", ".join([f"name:{_GLUE}{stages[slot].name}", *settings])
+            yield from self.wrap(f"{slot}: {{{words}}}", "      ", hang=2)
+
     def stage(self, stage: Any) -> Iterator[str]:
         summary = inspect.cleandoc(stage.__doc__ or "").split("\n\n")[0]
         yield from self.wrap(summary.replace("`", ""))
@@ -115,6 +135,7 @@ class _Page:
                 setting = ""
             yield from self.wrap(meaning.strip(), " " * 6 + setting.ljust(column))
         if slots := getattr(stage, "slots", None):
+            slots = {**slots, **dict.fromkeys(stage.optional_slots)}
             stages = (f"{kind}:{_GLUE}{name or 'optional'}" for kind, name in slots.items())
             yield from self.wrap(f"Its stages, by default: {', '.join(stages)}")
 

@@ -15,8 +15,8 @@ def command(
         str,
         typer.Argument(
             metavar="KIND",
-            help="transform, estimator, predictor, entropy-coder, inverter, scheme, metric or "
-            "method.",
+            help="transform, estimator, predictor, entropy-coder, motion-coder, filter, "
+            "rate-control, inverter, scheme, metric or method.",
         ),
     ],
     name: Annotated[str, typer.Argument(metavar="NAME", help="What suites will call it.")],

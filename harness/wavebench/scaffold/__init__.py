@@ -112,6 +112,7 @@ class Package:
         entries = {
             "method": name,
             "metric": "spatial-obmc",
+            "filter": f"{{name: {label}, base: {baseline}, loop_filter: {name}}}",
             "scheme": f"{{name: {label}, scheme: {name}}}",
         }
         words = {

@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any
 
 from wavebench.api import Method, Recipe
-from wavebench.codec import SLOTS, RecipeError, resolve
+from wavebench.codec import SLOTS, RecipeError, resolve, slot_kind
 from wavebench.errors import suggest
 from wavebench.registry import Registry
 from wavebench.suite.conditions import Request, follow, read_conditions
@@ -191,7 +191,7 @@ def read_uncounted(node: Node) -> tuple[str, ...]:
 
 def _check_key(key: str, node: Node, what: str, choices: tuple[str, ...]) -> None:
     kind, dot, parameter = key.partition(".")
-    if kind in SLOTS or key == "base":
+    if slot_kind(kind) or key == "base":
         return
     if ":" in key:
         hint = "Put a space after the colon."
@@ -209,7 +209,7 @@ def _axes(node: Node | None, what: str) -> dict[str, list[Node]]:
     axes: dict[str, list[Node]] = {}
     for key, item in node.mapping(f"a {what}").items():
         _check_key(key, item, f"a {what}", _RECIPE_KEYS)
-        nested = key in SLOTS and isinstance(item.value, dict)
+        nested = slot_kind(key) and isinstance(item.value, dict)
         inner = {f"{key}.{k}": v for k, v in item.value.items()} if nested else {key: item}
         for name, values in inner.items():
             if name in axes:

@@ -10,7 +10,7 @@ from dataclasses import fields
 from typing import Any
 
 from wavebench.api.conditions import DELAYS
-from wavebench.codec import SLOTS
+from wavebench.codec import SLOT_KINDS, SLOTS
 from wavebench.registry import Registry
 from wavebench.report.figures.claims import Claim
 from wavebench.suite.methods import UNCOUNTED
@@ -136,7 +136,7 @@ def _method(registry: Registry, dotted: list[str]) -> _Schema:
     known = _name(registry.names("method"))
     recipe = {"base": _about("The method to start from.", known)}
     recipe |= {key: _ref(key) for key in (*SLOTS, *dotted)}
-    others = {"patternProperties": {rf"^({'|'.join(SLOTS)})\.": True}}
+    others = {"patternProperties": {rf"^({'|'.join(SLOTS)})[.+]": True}}
     axes = _object({key: _some(schema) for key, schema in recipe.items()}, **others)
     for kind in SLOTS:
         axes["properties"][kind]["anyOf"].append({"type": "object"})
@@ -164,9 +164,11 @@ def _claim() -> _Schema:
 def suite_schema(registry: Registry) -> _Schema:
     """Return the schema of suites that use the plugins of ``registry``."""
     definitions: _Schema = {}
-    for kind in (*SLOTS, "metric"):
-        stages = _parameters(registry, kind)
+    for kind, offered in (*SLOT_KINDS.items(), ("metric", "metric")):
+        stages = _parameters(registry, offered)
         definitions[kind] = _stage(kind, stages)
+        if offered == "filter":
+            definitions[kind]["anyOf"].append({"type": "array", "items": _ref(kind)})
         definitions |= {f"{kind}.{name}": s for name, s in _by_parameter(stages).items()}
     dotted = [key for key in definitions if "." in key and not key.startswith("metric.")]
     definitions |= _method(registry, dotted) | {"sequence": _sequence(), "claim": _claim()}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from wavebench.codec import RecipeError
 from wavebench.errors import UnavailableError
-from wavebench.testing import coders, metrics, motion, streams, transforms
+from wavebench.testing import coders, filters, metrics, motion, motion_coders, streams, transforms
 from wavebench.testing.rules import Outcome, Rule, Verdict, raised
 from wavebench.testing.subject import Subject, Target
 from wavebench.testing.worker import Worker, WorkerLostError
@@ -17,6 +17,9 @@ CONTRACTS: dict[str, list[Rule]] = {
     "predictor": motion.PREDICTOR_RULES,
     "inverter": motion.INVERTER_RULES,
     "entropy_coder": coders.RULES,
+    "motion_coder": motion_coders.RULES,
+    "filter": filters.RULES,
+    "rate_control": streams.RATE_CONTROL_RULES,
     "metric": metrics.RULES,
 }
 TIMEOUT = 300.0

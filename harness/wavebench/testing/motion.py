@@ -28,7 +28,7 @@ _MIX_UPS = {
 _INSIDE = np.s_[..., 16:-16, 16:-16]
 
 
-def _field(subject: Subject, motion: Any, shape: Shape, action: str) -> Array:
+def dense_field(subject: Subject, motion: Any, shape: Shape, action: str) -> Array:
     """Return the dense field of what should be motion over a plane of ``shape``."""
     require(isinstance(motion, Motion), f"{action} returned {describe(motion)}, not a Motion")
     require(motion.shape == shape, f"{action} returned motion of shape {motion.shape}, not {shape}")
@@ -59,10 +59,12 @@ def _survives_coding(subject: Subject, scene: Scene) -> None:
         if distance > 1:
             estimator = subject.call(estimator.at_distance, distance)
         motion = subject.call(estimator.estimate, current, reference)
-        found = _field(subject, motion, reference.shape, "estimate()")
+        found = dense_field(subject, motion, reference.shape, "estimate()")
         data = require_bytes(subject.call(estimator.write, motion, reference), "write()")
         known = reference if estimator.reads_reference else reference.like(reference.samples * 0)
-        back = _field(subject, subject.call(estimator.read, data, known), known.shape, "read()")
+        back = dense_field(
+            subject, subject.call(estimator.read, data, known), known.shape, "read()"
+        )
         if not np.array_equal(found, back):
             again = subject.call(estimator.read, data, reference)
             require(
@@ -144,7 +146,7 @@ def _inverts(subject: Subject, scene: Scene) -> None:
         for neighbour in (None, motion):
             with during(f"with {form}"):
                 inverse = subject.call(subject.stage.invert, motion, neighbour)
-                _field(subject, inverse, shape, "invert()")
+                dense_field(subject, inverse, shape, "invert()")
 
 
 def _reverses_a_pan(subject: Subject) -> None:

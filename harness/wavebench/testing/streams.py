@@ -112,6 +112,18 @@ def _follows_the_rate(subject: Subject) -> None:
     )
 
 
+def _uses_the_budget(subject: Subject) -> None:
+    scene, rate = Scene(128, 96, frames=6), codec.Rate("bpp", 0.5)
+    for recipe in subject.recipes:
+        encoded = subject.call(
+            lambda r=recipe: codec.encode(scene.clip(), r, rate), action="encoding"
+        )
+        used = encoded.counted / rate.budget(scene.format, scene.frames)
+        require(
+            used >= 0.9, f"with the {recipe.scheme.name} scheme it uses {used:.0%} of it", "warning"
+        )
+
+
 def _decode_damaged(subject: Subject, data: bytes) -> None:
     stream = codec.parse(data)
     header, packets = data[: -CHECKSUM_SIZE - len(stream.body)], list(stream.packets())
@@ -144,5 +156,11 @@ METHOD_RULES = [
     Rule("more bytes, less error", _follows_the_rate, repeats=True),
     damage_rule(_decodes_damaged_streams),
     OTHER_PROCESS,
+]
+RATE_CONTROL_RULES = [
+    PARAMETERS,
+    *shared_rules("round trip within the budget", _round_trip),
+    Rule("more bytes, less error", _follows_the_rate, repeats=True),
+    Rule("uses the budget", _uses_the_budget, repeats=True),
 ]
 SCHEME_RULES = [PARAMETERS, *METHOD_RULES]

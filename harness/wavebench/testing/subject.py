@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, reduce
+from itertools import product
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
 from typing import Any, TypeVar
@@ -24,6 +25,9 @@ T = TypeVar("T")
 
 _PLAINEST = "spatial-block"
 """The method in which a stage is tried first. Any other serves if this one cannot."""
+_MODERN, _ALSO_MODERN = "tuned-random-access", ("motion_coder", "rate_control")
+"""Stages of these kinds meet other demands in the modern loop, so they are tried there too."""
+_FILTER_SLOTS = ("loop_filter", "post_filter", "pre_filter")
 _MOST_SIBLINGS = 8
 """How many other stages of its own plugin a stage is tried with."""
 
@@ -192,33 +196,39 @@ class Subject:
         if kind == "method":
             return [codec.resolve({"base": name, **settings}, self.registry)]
         plugin = self.registry.offer(kind, name).module
-        mine = {f"{kind}.{key}": value for key, value in settings.items()}
         methods = sorted(self.registry.offers("method"), key=lambda o: o.item.name != _PLAINEST)
+        slots = _FILTER_SLOTS if kind == "filter" else (kind,)
+
+        def mine(slot: str) -> dict[str, Any]:
+            return {f"{slot}.{key}": value for key, value in settings.items()}
+
         # Stages of one plugin can share a secret, so they are tried together too.
-        own = self._usable({"base": o.item.name, **mine} for o in methods if o.module is plugin)
-        found = list(own)
+        own = [offer.item.name for offer in methods if offer.module is plugin]
+        found = [r for s in slots for r in self._usable(s, ({"base": b, **mine(s)} for b in own))]
         if kind == "scheme":
-            found = found[:1] or list(self._usable(iter([{"scheme": name, **mine}])))
+            found = found[:1] or list(self._usable(kind, iter([{"scheme": name, **mine(kind)}])))
         siblings = [
-            {other: offer.item.name}
-            for other in codec.SLOTS[1:]
+            {slot: offer.item.name}
+            for slot, other in codec.SLOT_KINDS.items()
+            if other not in ("scheme", kind) and slot in (other, _FILTER_SLOTS[0])
             for offer in self.registry.offers(other)
-            if offer.module is plugin and other != kind
+            if offer.module is plugin
         ][:_MOST_SIBLINGS]
-        for company in [] if kind == "scheme" and found else [{}, *siblings]:
-            specs = ({"base": o.item.name, kind: name, **mine, **company} for o in methods)
-            found += filter(None, [next(self._usable(specs), None)])
+        for slot, company in product(slots, [] if kind == "scheme" and found else [{}, *siblings]):
+            specs = ({"base": o.item.name, slot: name, **mine(slot), **company} for o in methods)
+            found += filter(None, [next(self._usable(slot, specs), None)])
+        if kind in _ALSO_MODERN:
+            found += self._usable(kind, iter([{"base": _MODERN, kind: name, **mine(kind)}]))
         if not found:
             raise Verdict("no installed method can use it, so it was not tried in one", "skipped")
         return list({repr(recipe.to_dict()): recipe for recipe in found}.values())
 
-    def _usable(self, specs: Iterator[dict[str, Any]]) -> Iterator[api.Recipe]:
-        kind = self.target.kind
+    def _usable(self, slot: str, specs: Iterator[dict[str, Any]]) -> Iterator[api.Recipe]:
         for spec in specs:
             try:
                 recipe = codec.resolve(spec, self.registry)
             except InputError:
                 continue
-            uses_it = kind in recipe and recipe.stages[kind].name == self.target.name
+            uses_it = slot in recipe and recipe.running[slot].name == self.target.name
             if uses_it and not any(stage.missing() for stage in recipe.stages.values()):
                 yield recipe

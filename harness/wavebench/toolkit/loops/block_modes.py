@@ -57,7 +57,7 @@ class ModeSettings:
 def cell_grid(estimator: Estimator) -> VectorGrid | None:
     """Return the form that an estimator's vectors take in a `Field`, if they fit in one."""
     grid = estimator.vector_grid()
-    if grid is None and capability(estimator, ModeSearch):
+    if grid is None and capability(estimator, ModeSearch) is not None:
         grid = VectorGrid(CELL, 4, LONGEST // 4)
     if grid is None or grid.block % CELL or grid.precision not in (1, 2, 4):
         return None

@@ -4,8 +4,8 @@ A stage has a capability if it has the methods; it need not derive from these cl
 stage lacks one, the loop does that work itself.
 """
 
-from collections.abc import Sequence
-from typing import Protocol, TypeVar, runtime_checkable
+from collections.abc import Callable, Sequence
+from typing import Protocol, TypeVar, cast, runtime_checkable
 
 from wavebench.api import Array, EntropyCoder, Picture, Plane, Shape
 from wavebench.toolkit.modes.field import Field
@@ -64,6 +64,6 @@ class LinkedCoder(Protocol):
         """Return a coder that hangs pyramid ``i`` below the earlier pyramid ``links[i]``."""
 
 
-def capability(stage: object, protocol: type[T]) -> T | None:
+def capability(stage: object, protocol: Callable[[], T]) -> T | None:
     """Return ``stage`` if it has the methods of ``protocol``, or else None."""
-    return stage if isinstance(stage, protocol) else None
+    return cast(T, stage) if isinstance(stage, cast(type, protocol)) else None

@@ -128,7 +128,7 @@ def single(reference: int, dy: int, dx: int, finest: int) -> Mode:
 def paired(a: Mode, b: Mode) -> Mode:
     """Return the mode that joins the first hypotheses of two, the nearer reference first."""
     a, b = (b, a) if b[FIRST] < a[FIRST] else (a, b)
-    return a[:SECOND] + b[:SECOND]
+    return a[0], a[1], a[2], b[0], b[1], b[2]
 
 
 @kernel(inline=True)

@@ -1,4 +1,4 @@
-"""What the modes of earlier frames tell later ones: where things go, and which choices are likely."""
+"""What the modes of earlier frames tell later ones: where things go, and what is likely."""
 
 from wavebench.api import Array, Turn
 from wavebench.toolkit.modes import syntax

@@ -62,7 +62,7 @@ def flat_part(blocks: Array, block: int, plane: Plane, index: int) -> Array:
 
 
 def layers(blocks: Array, block: int, shape: Shape) -> Iterator[tuple[int, BlockMotion, Array]]:
-    """Take modes apart into plain motion. Yield a reference, motion into it, and each block's share.
+    """Take modes apart. Yield a reference, plain motion into it, and each block's share.
 
     A reference comes twice if some block has two different vectors into it.
     """

@@ -20,25 +20,16 @@ from wavebench.api import (
     join_chunks,
     split_chunks,
 )
-from wavebench.toolkit import BlockEstimator
 from wavebench.toolkit.coding import arithmetic
 from wavebench_plugins.papers.mctf.lifting import Link
 
 _EIGHTHS = 8
-_LARGEST_BLOCK = 128
 _APART, _JOINT = b"\0", b"\1"
 
 
 def coarsenings(estimator: Estimator) -> list[Estimator]:
-    """Return an estimator and ever cheaper forms of it: half-pel, then with larger blocks."""
-    forms = [estimator]
-    if isinstance(estimator, BlockEstimator):
-        for scale, precision in ((1, 2), (2, 2), (4, 1)):
-            block, precision = estimator.block * scale, min(precision, estimator.precision)
-            form = estimator.model_copy(update={"block": block, "precision": precision})
-            if block <= _LARGEST_BLOCK and form != forms[-1]:
-                forms.append(form)
-    return forms
+    """Return an estimator and ever cheaper forms of it."""
+    return [estimator, *estimator.cheaper_forms()]
 
 
 def _is_still(motion: Motion) -> bool:

@@ -28,8 +28,7 @@ from wavebench.api import (
     split_chunks,
     to_frame,
 )
-from wavebench.toolkit import BlockEstimator
-from wavebench.toolkit.coding.zerotrees import TreeCoder
+from wavebench.toolkit.loops.capabilities import LinkedCoder, capability
 from wavebench_plugins.papers.spiht3d import temporal
 
 
@@ -88,12 +87,12 @@ class Group:
     def _coder(self) -> EntropyCoder:
         """Return the recipe's coder. SPIHT's trees are joined from each subband to its parent."""
         coder, planes = self.recipe.entropy_coder, len(self.format.shapes)
-        if not isinstance(coder, TreeCoder):
+        if (trees := capability(coder, LinkedCoder)) is None:
             return coder
         order = temporal.coarsest_first(self.frames)
         parents = [order.index(temporal.parent(frame, self.frames)) for frame in order[1:]]
         links = [parent * planes + plane for parent in parents for plane in range(planes)]
-        return coder.linked([-1] * planes + links)
+        return trees.linked([-1] * planes + links)
 
     def _offsets(self) -> list[np.float32]:
         """Return what each subband holds in a mid-grey group, which is left out of the stream."""
@@ -143,7 +142,7 @@ class Group:
                 )
                 motion = estimator.estimate(current, reference)
                 job.average("differences", motion.differences)
-                if isinstance(estimator, BlockEstimator) and type(motion) is BlockMotion:
+                if estimator.vector_grid() and type(motion) is BlockMotion:
                     moved = self.recipe.predictor.predict(reference, motion)
                     motion = _favour_stillness(motion, current, reference.samples, moved, stillness)
                 if not motion.dense().any():
