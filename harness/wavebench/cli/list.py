@@ -104,7 +104,7 @@ class _Page:
 
     def resolved(self, method: str, registry: "Registry") -> Iterator[str]:
         """Spell out every stage that a method runs, with every parameter."""
-        from wavebench.codec import SLOTS, resolve
+        from wavebench.codec import SLOT_KINDS, resolve
 
         try:
             stages = resolve(method, registry).running
@@ -112,7 +112,9 @@ class _Page:
             yield from self.wrap(f"It cannot run as it is: {error}")
             return
         yield from self.wrap("In full:")
-        for slot in sorted(stages, key=lambda slot: (SLOTS.index(slot.partition("+")[0]), slot)):
+        for slot in sorted(
+            stages, key=lambda slot: ([*SLOT_KINDS].index(slot.partition("+")[0]), slot)
+        ):
             settings = (f"{k}:{_GLUE}{_spell(v)}" for k, v in stages[slot])
             words = ", ".join([f"name:{_GLUE}{stages[slot].name}", *settings])
             yield from self.wrap(f"{slot}: {{{words}}}", "      ", hang=2)

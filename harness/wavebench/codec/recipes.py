@@ -18,7 +18,8 @@ SLOT_KINDS = {
     **dict.fromkeys(("pre_filter", "loop_filter", "post_filter"), "filter"),
 }
 """The keys of a recipe, besides ``base``, each with the kind of stage that goes there."""
-SLOTS = tuple(SLOT_KINDS)
+SLOTS = tuple(slot for slot, kind in SLOT_KINDS.items() if slot == kind)
+"""Those that are named for their kind."""
 HOSTED = ("pre_filter", "post_filter")
 """The slots that every scheme has, since the host can run them."""
 
@@ -74,7 +75,7 @@ def slot_kind(slot: str) -> str | None:
 
 def _place(slot: str) -> tuple[int, int]:
     first, _, number = slot.partition("+")
-    return SLOTS.index(first), int(number or 0)
+    return list(SLOT_KINDS).index(first), int(number or 0)
 
 
 def _noun(kind: str) -> str:
@@ -96,7 +97,9 @@ def _draft(spec: Mapping[str, Any], registry: Registry, bases: tuple[str, ...]) 
     for key in sorted(spec.keys() - {"base"}, key=lambda key: ("." in key, key)):
         kind, dot, parameter = key.partition(".")
         if slot_kind(kind) is None:
-            raise RecipeError(f"unknown stage '{kind}'. {suggest(kind, [*SLOTS, 'base'])}", (key,))
+            raise RecipeError(
+                f"unknown stage '{kind}'. {suggest(kind, [*SLOT_KINDS, 'base'])}", (key,)
+            )
         value = {parameter: spec[key]} if dot else spec[key]
         for slot, stage in _spread(kind, value, draft).items():
             draft[slot] = _override(slot, draft.get(slot), stage)

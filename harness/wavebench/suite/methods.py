@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any
 
 from wavebench.api import Method, Recipe
-from wavebench.codec import SLOTS, RecipeError, resolve, slot_kind
+from wavebench.codec import SLOT_KINDS, RecipeError, resolve, slot_kind
 from wavebench.errors import suggest
 from wavebench.registry import Registry
 from wavebench.suite.conditions import Request, follow, read_conditions
@@ -18,7 +18,7 @@ from wavebench.suite.sequences import read_rates
 
 METHOD_KEYS = ("name", "base", "sweep", "ladder", "rates", "sequences", "conditions", "uncounted")
 UNCOUNTED = ("header", "motion")
-_RECIPE_KEYS = ("base", *SLOTS)
+_RECIPE_KEYS = ("base", *SLOT_KINDS)
 
 _Settings = dict[str, Node]
 
@@ -60,7 +60,7 @@ class _Entry:
         keys = node.mapping("a method") if isinstance(node.value, dict) else {"base": node}
         for key, item in keys.items():
             if key not in METHOD_KEYS:
-                _check_key(key, item, "a method", (*METHOD_KEYS, *SLOTS))
+                _check_key(key, item, "a method", (*METHOD_KEYS, *SLOT_KINDS))
         self.sweep = _axes(keys.get("sweep"), "sweep")
         self.ladder = _axes(keys.get("ladder"), "ladder")
         if len({len(values) for values in self.ladder.values()}) > 1:
@@ -195,7 +195,7 @@ def _check_key(key: str, node: Node, what: str, choices: tuple[str, ...]) -> Non
         return
     if ":" in key:
         hint = "Put a space after the colon."
-    elif (hint := suggest(kind, SLOTS if dot else choices)).startswith("Did"):
+    elif (hint := suggest(kind, SLOT_KINDS if dot else choices)).startswith("Did"):
         hint = hint.replace("'?", f"{dot}{parameter}'?")
     else:
         hint += " A parameter goes with its stage, as in estimator.block."

@@ -10,7 +10,7 @@ from dataclasses import fields
 from typing import Any
 
 from wavebench.api.conditions import DELAYS
-from wavebench.codec import SLOT_KINDS, SLOTS
+from wavebench.codec import SLOT_KINDS
 from wavebench.registry import Registry
 from wavebench.report.figures.claims import Claim
 from wavebench.suite.methods import UNCOUNTED
@@ -135,10 +135,10 @@ def _sequence() -> _Schema:
 def _method(registry: Registry, dotted: list[str]) -> _Schema:
     known = _name(registry.names("method"))
     recipe = {"base": _about("The method to start from.", known)}
-    recipe |= {key: _ref(key) for key in (*SLOTS, *dotted)}
-    others = {"patternProperties": {rf"^({'|'.join(SLOTS)})[.+]": True}}
+    recipe |= {key: _ref(key) for key in (*SLOT_KINDS, *dotted)}
+    others = {"patternProperties": {rf"^({'|'.join(SLOT_KINDS)})[.+]": True}}
     axes = _object({key: _some(schema) for key, schema in recipe.items()}, **others)
-    for kind in SLOTS:
+    for kind in SLOT_KINDS:
         axes["properties"][kind]["anyOf"].append({"type": "object"})
     keys = {
         "name": _about("What reports call it. Also the default base.", known),
