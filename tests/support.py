@@ -47,7 +47,9 @@ def mean_psnr(clip, frames, plane=0):
 def round_trip(clip, spec, bpp=2.0, registry=None, uncounted=()):
     """Encode and decode, holding the decoder to the encoder. Returns (Encoded, frames)."""
     encoded = codec.encode(clip, codec.resolve(spec, registry), codec.Rate("bpp", bpp), uncounted)
-    return encoded, list(codec.decode(encoded.data, registry, checksums=encoded.checksums))
+    return encoded, list(
+        codec.decode(encoded.data, registry, allow_commands=True, checksums=encoded.checksums)
+    )
 
 
 def wavebench(*args, **options):

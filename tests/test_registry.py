@@ -43,3 +43,13 @@ def test_a_broken_plugin_is_reported_and_the_rest_work(tmp_path, hook, cause):
     registry = Registry([plugin(tmp_path, "mine", hook)])
     assert cause in registry.broken[-1].error
     assert "lbs" in registry.names("method")
+
+
+def test_a_plugin_keeps_a_name_that_a_newer_built_in_has_too(tmp_path):
+    (plugin := tmp_path / "mine.py").write_text(
+        "from wavebench.api import Method, hookimpl\n"
+        "@hookimpl\n"
+        "def wavebench_methods():\n"
+        "    return [Method('jpeg', 'Mine', {'base': 'intra'})]\n"
+    )
+    assert Registry([plugin]).get("method", "jpeg").summary == "Mine"

@@ -113,7 +113,8 @@ class Registry:
             self._manager.unregister(plugin)
             raise
         for kind, item in found:
-            self._offers[kind].setdefault(item.name, []).append(Offer(item, origin, plugin))
+            offers = [*self._offers[kind].get(item.name, ()), Offer(item, origin, plugin)]
+            self._offers[kind][item.name] = [o for o in offers if not o.item.gives_way] or offers
 
     def offers(self, kind: str) -> list[Offer]:
         """Return every offer of a kind, by name. A name that two plugins claim comes twice."""

@@ -8,6 +8,7 @@ import pytest
 
 from support import mean_psnr, panning_clip, round_trip
 from wavebench import codec
+from wavebench.api import convert
 from wavebench.errors import BudgetError, UnavailableError
 from wavebench.registry import default_registry
 from wavebench.video import MemoryClip
@@ -37,12 +38,27 @@ CLIPS = {
     "identical": joined(*[panning_clip(24, 20, 1)] * 3),
     "scene-cut": joined(panning_clip(35, 20, 2), panning_clip(35, 20, 3, seed=9)),
 }
-METHODS = default_registry().names("method")
+METHODS = [
+    pytest.param(name, marks=pytest.mark.skipif(bool(reason), reason=str(reason)))
+    for name in default_registry().names("method")
+    for reason in [codec.resolve(name).scheme.missing()]
+]
+
+
+def within_rgb(clip):
+    """The same clip without the colours that RGB cannot hold."""
+    rgb = clip.format.as_rgb()
+    ycbcr = rgb.as_ycbcr(clip.format.chroma)
+    frames = [convert(convert(frame, ycbcr, rgb), rgb, ycbcr) for frame in clip]
+    return MemoryClip(clip.format, frames)
 
 
 def check(method, clip):
     samples = sum(height * width for height, width in clip.format.shapes) * len(clip)
     budget = 400 + samples // 2  # The header, and four bits a sample.
+    if codec.resolve(method).scheme.codes_rgb:
+        clip = within_rgb(clip)
+        budget += 700 * len(clip)  # Each frame is a file, with tables of its own.
     encoded, frames = round_trip(clip, method, codec.bpp(budget + 0.5, clip.format, len(clip)))
     worst = min(mean_psnr(clip, frames, plane) for plane in range(len(frames[0])))
     assert worst > 25

@@ -202,6 +202,13 @@ def test_a_ladder_is_one_curve_without_rates(load):
     ]
 
 
+def test_an_entry_keeps_a_name_that_a_newer_built_in_has_too(load):
+    own = "{name: jpeg2000, base: intra, entropy_coder: jpeg2000}", "{name: b, base: jpeg2000}"
+    built_in = "{name: jpeg, scheme.quality: 9}", "{name: c, base: jpeg}"
+    schemes = {p.method: p.recipe.scheme for p in load(with_methods(*own, *built_in)).points}
+    assert (schemes["b"].name, schemes["c"].name, schemes["c"].quality) == ("hybrid", "jpeg", None)
+
+
 def test_a_base_may_be_an_earlier_entry(load):
     suite = load(CLEAN + "  - {name: near, base: small, estimator.block: 8}")
     estimator = suite.points[-1].recipe.estimator

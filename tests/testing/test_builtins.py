@@ -20,8 +20,10 @@ def can_be_built(kind, item):
 def test_keeps_its_contract(name):
     # An outside encoder's method covers its search for a rate, so its scheme gets a fixed QP.
     kind, _, stage = name.partition(":")
-    outside = kind == "scheme" and not default_registry().get(kind, stage).keeps_budget
-    outcomes = check(name, settings={"qp": 20} if outside else {})
+    item = default_registry().get(kind, stage)
+    outside = kind == "scheme" and not item.keeps_budget
+    fixed = {"qp", "quality"} & item.model_fields.keys() if outside else ()
+    outcomes = check(name, settings=dict.fromkeys(fixed, 20))
     if [outcome.rule for outcome in outcomes] == ["can run here"]:
         pytest.skip(outcomes[0].message)
     assert [outcome for outcome in outcomes if outcome.status in ("failed", "warning")] == []

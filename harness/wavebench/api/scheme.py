@@ -41,6 +41,7 @@ class EncodeJob:
     checksums: dict[int, int] = field(default_factory=dict)
     diagnostics: dict[str, float] = field(default_factory=dict)
     _samples: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def reconstructed(self, index: int, frame: Frame) -> None:
         """State what a closed loop made of a frame. A decoder that differs fails the point."""
@@ -55,6 +56,11 @@ class EncodeJob:
     def count(self, name: str, amount: int = 1) -> None:
         """Add to a diagnostic that is reported as a total."""
         self.diagnostics[name] = self.diagnostics.get(name, 0) + amount
+
+    def warn(self, message: str) -> None:
+        """Tell the user of something that casts doubt on the point. Reports repeat it."""
+        if message not in self.warnings:
+            self.warnings.append(message)
 
     def restart(self) -> None:
         """Forget all packets and diagnostics, before another pass over the clip."""

@@ -51,6 +51,8 @@ class Stage(BaseModel):
     """Raise this when old streams would decode differently. They are then refused."""
     runs_commands: ClassVar[bool] = False
     """Whether parameters name programs to run. A stream may then ask for it only with consent."""
+    gives_way: ClassVar[bool] = False
+    """Whether another plugin may take this name, which it may have used before this stage did."""
 
     @model_serializer(mode="wrap")
     def _as_stored(self, serialize: SerializerFunctionWrapHandler, info: SerializationInfo) -> Any:
@@ -71,6 +73,10 @@ class Stage(BaseModel):
         """Say what must be installed first, if anything. Its points are then ``unavailable``."""
         return None
 
+    def programs(self) -> Mapping[str, str]:
+        """Return the version of each outside program that it runs. Keys and records hold them."""
+        return {}
+
 
 def stage_files(stage: Stage) -> list[Path]:
     """Return the files that a stage's parameters name."""
@@ -88,5 +94,7 @@ class Method:
     summary: str
     recipe: Mapping[str, Any]
     citation: str = ""
+    gives_way: bool = False
+    """Whether another plugin, or an entry of a suite that is another codec, may take this name."""
 
     kind: ClassVar[str] = "method"

@@ -88,6 +88,8 @@ def command(
         file.write(encoded.data)
     told = sys.stderr if is_stdout(output) else sys.stdout
     say(f"{output}: {shared.summary(len(encoded.data), clip.format, len(clip))}", told)
+    for warning in encoded.warnings:
+        warn(warning)
     if rate is not None:
         miss = len(encoded.data) / rate.budget(clip.format, len(clip)) - 1
         if not recipe.scheme.keeps_budget and abs(miss) > 0.03:

@@ -1,7 +1,7 @@
 """Runs a recipe over a clip, and wraps what it writes in a stream."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, Context
 
 from wavebench.api import (
@@ -37,6 +37,7 @@ class Encoded:
     diagnostics: dict[str, float]
     checksums: dict[int, int]
     """For a closed loop, the `frame_checksum` that each decoded frame must have."""
+    warnings: list[str] = field(default_factory=list)
 
 
 class _UntimedClip(Clip):
@@ -110,7 +111,9 @@ def encode(
     if len(job.out.data) < frames:
         raise WavebenchError(f"the {scheme.name} scheme must write a packet for every frame")
     data = seal(header + job.out.data)
-    return Encoded(data, overhead + job.out.spent, watch.seconds, job.diagnostics, job.checksums)
+    return Encoded(
+        data, overhead + job.out.spent, watch.seconds, job.diagnostics, job.checksums, job.warnings
+    )
 
 
 def _too_low(error: BudgetError, needed: int, rate: Rate, clip: Clip) -> BudgetError:

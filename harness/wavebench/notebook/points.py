@@ -55,7 +55,10 @@ def encode(
     """Encode arrays or a sequence with a method's name or a recipe, and return the .wvb stream."""
     recipe = codec.resolve(method, _registry(plugins))
     clip = _clip(video, recipe.scheme, frames, luma, rgb, fps, bit_depth)
-    return codec.encode(clip, recipe, _rate(bpp, kbps), tagged=True).data
+    encoded = codec.encode(clip, recipe, _rate(bpp, kbps), tagged=True)
+    for warning in encoded.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return encoded.data
 
 
 def decode(
@@ -108,6 +111,8 @@ def run_point(
     meters: dict[str, Any] = {stage.name: stage for stage in stages}
     left_out, outcome = read_uncounted(from_python(listed(uncounted), "uncounted")), Outcome()
     measure(clip, recipe, rate, left_out, meters, registry, outcome)
+    for warning in (outcome.coded or {}).get("warnings", ()):
+        warnings.warn(warning, stacklevel=2)
     named = isinstance(video, str | os.PathLike) and SequenceSpec(as_source(video)).name
     target: dict[str, Any] = {rate.unit: rate.value} if rate else {}
     found = Measurement("", named or "array", name, target, {}, {}, outcome.coded, outcome.scores)

@@ -157,6 +157,7 @@ def assemble(manifest: Manifest, measured: Mapping[str, Measurement], notes: lis
     sources = {name: manifest.source(name) for name in manifest.sources}
     set_of = {member: name for name, members in manifest.sets.items() for member in members}
     rungs: Counter[tuple[str, str]] = Counter()
+    warned: dict[tuple[str, str], dict[str, None]] = {}
     records = []
     for point in manifest.points:
         sequence, curve = point["sequence"], (point["sequence"], point["method"])
@@ -164,7 +165,12 @@ def assemble(manifest: Manifest, measured: Mapping[str, Measurement], notes: lis
         if found and (found.covers(manifest.metrics) or found.status != "ok"):
             record = to_record(point, found, manifest.metrics, sources[sequence])
             records.append(replace(record, set=set_of.get(sequence), rung=rungs[curve]))
+            for warning in (found.coded or {}).get("warnings", ()):
+                warned.setdefault((record.method, warning), {})[sequence] = None
         rungs[curve] += 1
+    for (method, warning), (first, *others) in warned.items():
+        more = f" and {len(others)} more" if others else ""
+        notes = [*notes, f"{method} on {first}{more}: {warning}"]
     if lacking := len(manifest.points) - len(records):
         count = f"{lacking} of {len(manifest.points)} points"
         notes = [*notes, f"{count} are not measured yet: run the suite again to finish"]

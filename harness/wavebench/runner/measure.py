@@ -57,6 +57,8 @@ def measure(
 
     Without ``decode``, the decoder shares this process, and so all that the encoder left in it.
     """
+    for stage in recipe.stages.values():
+        outcome.environment = {**stage.programs(), **outcome.environment}
     encoded = codec.encode(clip, recipe, rate, uncounted)
     decoded = (decode or decoding_here(registry))(encoded.data, encoded.checksums)
     scoring = _Scoring(metrics, clip)
@@ -77,6 +79,7 @@ def measure(
             for name, value in encoded.diagnostics.items()
             if math.isfinite(value)
         },
+        "warnings": encoded.warnings,
         "frame_bits": [
             sum(bits for part, bits in frame.items() if part not in uncounted)
             for frame in stream.frame_bits()

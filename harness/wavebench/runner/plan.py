@@ -78,7 +78,10 @@ def make_plan(
     def stage_key(stage: Stage) -> str:
         code[stage.kind, stage.name] = index.stage(stage.kind, stage.name)
         files.update(dict.fromkeys(stage_files(stage)))
-        return digest(stage.name, parameters_by_content(stage), code[stage.kind, stage.name])
+        programs = sorted(stage.programs().items())
+        return digest(
+            stage.name, parameters_by_content(stage), code[stage.kind, stage.name], *programs
+        )
 
     for message in suite.notes:
         note(message)

@@ -34,13 +34,20 @@ class _Bases(Registry):
     def entry(self, base: Node | None) -> "_Entry | None":
         """Return the earlier entry that a ``base`` stands for, unless it is an installed method."""
         name = base.text("base") if base else ""
-        return None if name in super().names("method") else self.entries.get(name)
+        return self.entries[name] if self._is_earlier(name) else None
+
+    def _is_earlier(self, name: str) -> bool:
+        if name not in self.earlier or name not in super().names("method"):
+            return name in self.earlier
+        return (
+            super().get("method", name).gives_way and self.earlier[name].recipe.get("base") != name
+        )
 
     def names(self, kind: str) -> list[str]:
         return [*super().names(kind), *(self.earlier if kind == "method" else ())]
 
     def get(self, kind: str, name: str) -> Any:
-        if kind == "method" and name in self.earlier and name not in super().names(kind):
+        if kind == "method" and self._is_earlier(name):
             return self.earlier[name]
         return super().get(kind, name)
 
@@ -227,7 +234,7 @@ def _chosen(node: Node | None, sequences: list[SequenceEntry]) -> list[SequenceE
     for sequence in sequences:
         for name in filter(None, (sequence.name, sequence.set)):
             by_name.setdefault(name, []).append(sequence)
-    chosen = {}
+    chosen: dict[str, SequenceEntry] = {}
     for item in node.items():
         if (name := item.text("a sequence")) not in by_name:
             raise item.error(f"the suite has no sequence '{name}'. {suggest(name, by_name)}")

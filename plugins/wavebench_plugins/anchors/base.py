@@ -2,41 +2,29 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from importlib.util import find_spec
 from itertools import chain
 from typing import Any, ClassVar, Literal
 
 from wavebench.api import (
-    BudgetError,
     Conditions,
     DecodeJob,
     EncodeJob,
     Format,
     Frame,
     Packet,
-    PacketWriter,
     Recipe,
     Scheme,
     StreamError,
     UnavailableError,
     WavebenchError,
-    discount,
     param,
     untimed,
 )
-from wavebench.api.clock import Stopwatch
 from wavebench_plugins.anchors.pictures import carrier, from_picture, pixel_format, to_picture
-from wavebench_plugins.anchors.search import TOLERANCE, Scale, preference, search
+from wavebench_plugins.anchors.search import Scale, write_within_budget
 
 RANDOM_ACCESS_PERIOD = 250
-
-
-@dataclass(frozen=True)
-class _Pass:
-    level: float | None
-    out: PacketWriter
-    seconds: float
 
 
 class Anchor(Scheme):
@@ -130,39 +118,22 @@ class Anchor(Scheme):
     def encode(self, job: EncodeJob) -> None:
         with untimed():
             self._check(job.clip.format)
-        if (budget := job.budget) is None:
-            job.out = self._run(job, None).out
+        if job.budget is None:
+            for packet in self._pass(job, None):
+                job.out.write(packet)
             return
-        best: list[_Pass] = []
-        times = []
+        level = write_within_budget(job, lambda level: self._pass(job, level), self.scale)
+        job.diagnostics = self.chosen(level) | job.diagnostics
 
-        def size_at(level: float) -> int:
-            attempt = self._run(job, level)
-            times.append(attempt.seconds)
-            best[:] = [min([*best, attempt], key=lambda one: preference(one.out.spent, budget))]
-            return attempt.out.spent
-
-        search(size_at, self.scale, budget, job.clip.format.pixels * len(job.clip))
-        (winner,) = best
-        discount(sum(times) - winner.seconds)
-        if winner.out.spent > budget * (1 + TOLERANCE):
-            raise BudgetError(f"{self.name} has no coarser setting", winner.out.spent)
-        job.out = winner.out
-        job.diagnostics |= self.chosen(winner.level or 0)
-        job.diagnostics |= {"passes": len(times), "rate_error": winner.out.spent / budget - 1}
-
-    def _run(self, job: EncodeJob, level: float | None) -> _Pass:
+    def _pass(self, job: EncodeJob, level: float | None) -> Iterator[Packet]:
         import av
 
-        out, watch = PacketWriter(job.out.uncounted), Stopwatch()
         try:
-            with watch:
-                for packet in self._packets(job, level):
-                    frame = min(max(packet.pts or 0, 0), len(job.clip) - 1)
-                    out.write(Packet(frame, self.payload(bytes(packet))))
+            for packet in self._packets(job, level):
+                frame = min(max(packet.pts or 0, 0), len(job.clip) - 1)
+                yield Packet(frame, self.payload(bytes(packet)))
         except av.FFmpegError as error:
             raise WavebenchError(f"{self.name} failed on this video: {error}") from None
-        return _Pass(level, out, watch.seconds)
 
     def _packets(self, job: EncodeJob, level: float | None) -> Iterator[Any]:
         coded = self._carrier(job.clip.format)

@@ -7,6 +7,7 @@ level is 6 log2 of the quantiser that the multiplier suits.
 from typing import ClassVar
 
 from wavebench.api import param
+from wavebench.api.scheme import Chroma
 from wavebench_plugins.anchors.base import Anchor
 from wavebench_plugins.anchors.search import Scale
 
@@ -40,6 +41,8 @@ class _LambdaAnchor(Anchor):
 
 
 class _DctAnchor(_LambdaAnchor):
+    ycbcr_chroma: Chroma = param("420", "The chroma format that RGB is coded in.", later=True)
+
     def options(self, level: float | None) -> dict[str, str]:
         options = self.common() | {"mbd": "rd", "trellis": "1", "cmp": "satd", "subcmp": "satd"}
         options |= {"lmin": self.multiplier(level), "lmax": self.multiplier(level)}

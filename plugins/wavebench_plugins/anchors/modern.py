@@ -8,6 +8,7 @@ from typing import Any, Literal, Self, TypeAlias
 from pydantic import model_validator
 
 from wavebench.api import param
+from wavebench.api.scheme import Chroma
 from wavebench_plugins.anchors.base import Anchor
 from wavebench_plugins.anchors.search import Scale
 
@@ -105,6 +106,7 @@ class SvtAv1(_CrfAnchor):
     qp: int | None = param(None, _QP, ge=1, le=63)
     crf: float | None = param(None, _CRF, ge=1, le=70)
     preset: int = param(6, "0 is slowest and best.", ge=0, le=13)
+    ycbcr_chroma: Chroma = param("420", "The chroma format that RGB is coded in.", later=True)
 
     def options(self, level: float | None) -> dict[str, str]:
         os.environ.setdefault("SVT_LOG", "0")  # The library has no other switch for its banner.

@@ -1,8 +1,11 @@
 """Finds the setting at which an encoder comes nearest to a size, in few passes."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+
+from wavebench.api import BudgetError, EncodeJob, Packet, PacketWriter, discount
+from wavebench.api.clock import Stopwatch
 
 TOLERANCE = 0.03
 """How far from its budget an anchor may land."""
@@ -31,6 +34,42 @@ class Scale:
 def preference(size: int, budget: int) -> tuple[bool, float]:
     """Rank sizes, best first: the nearest, but any size at all before an overshoot."""
     return size > budget * (1 + TOLERANCE), abs(size - budget)
+
+
+@dataclass(frozen=True)
+class _Pass:
+    level: float
+    out: PacketWriter
+    seconds: float
+
+
+def write_within_budget(
+    job: EncodeJob, packets_at: Callable[[float], Iterable[Packet]], scale: Scale
+) -> float:
+    """Keep the pass that comes nearest to the job's budget, and return its level.
+
+    The job's time is that of this pass alone.
+    """
+    budget, best, times = job.budget or 0, list[_Pass](), []
+
+    def size_at(level: float) -> int:
+        out, watch = PacketWriter(job.out.uncounted), Stopwatch()
+        with watch:
+            for packet in packets_at(level):
+                out.write(packet)
+        times.append(watch.seconds)
+        best.append(_Pass(level, out, watch.seconds))
+        best[:] = [min(best, key=lambda one: preference(one.out.spent, budget))]
+        return out.spent
+
+    search(size_at, scale, budget, job.clip.format.pixels * len(job.clip))
+    (winner,) = best
+    discount(sum(times) - winner.seconds)
+    if winner.out.spent > budget * (1 + TOLERANCE):
+        raise BudgetError(f"{job.recipe.scheme.name} has no coarser setting", winner.out.spent)
+    job.out = winner.out
+    job.diagnostics |= {"passes": len(times), "rate_error": winner.out.spent / budget - 1}
+    return winner.level
 
 
 def search(size_at: Callable[[float], int], scale: Scale, budget: int, pixels: int) -> None:
