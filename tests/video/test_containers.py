@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from support import panning_clip
-from wavebench.errors import UnavailableError
+from wavebench.errors import InputError, UnavailableError
 from wavebench.video import Format, containers, content_hash
 from wavebench.video.settings import format_name
 
@@ -163,3 +163,30 @@ def test_without_pyav_the_remedy_is_named(read, monkeypatch):
     monkeypatch.setattr(containers, "find_spec", lambda _: None)
     with pytest.raises(UnavailableError, match=r"wavebench\[anchors\]"):
         read("a.mp4", b"data")
+
+
+def store_raw(path, picture):
+    with av.open(path, "w") as container:
+        stream = container.add_stream("rawvideo", rate=30)
+        stream.width, stream.height = picture.width, picture.height
+        stream.pix_fmt = picture.format.name
+        container.mux(stream.encode(picture) + stream.encode(None))
+
+
+@pytest.mark.parametrize("pixels", ["gbrap10le", "gbrap12be", "gbrap16le", "gbrp10be", "gbrap"])
+def test_planar_rgb_gives_back_its_samples(tmp_path, read, pixels):
+    picture = av.VideoFrame(38, 22, pixels)
+    depth = picture.format.components[0].bits
+    dtype = np.dtype("u1" if depth == 8 else ">u2" if pixels.endswith("be") else "<u2")
+    channels = np.random.default_rng(0).integers(0, 1 << depth, (4, 22, 38))
+    for component, samples in zip(picture.format.components, channels, strict=False):
+        np.frombuffer(picture.planes[component.plane], dtype).reshape(22, -1)[:, :38] = samples
+    store_raw(tmp_path / "a.nut", picture)
+    assert np.array_equal(read("a.nut", rgb=True).frame(0), channels[:3])
+
+
+@pytest.mark.parametrize("pixels", ["x2rgb10le", "p010le", "nv16"])
+def test_a_layout_that_the_container_cannot_name_is_refused(tmp_path, read, pixels):
+    store_raw(tmp_path / "a.nut", av.VideoFrame(32, 32, pixels))
+    with pytest.raises(InputError, match="any layout that the container cannot name"):
+        read("a.nut")

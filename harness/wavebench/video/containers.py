@@ -79,6 +79,19 @@ def _main_track(container: Any, warn: Callable[[str], None]) -> Any:
     return main
 
 
+def _check_layout_is_stated(stream: Any) -> None:
+    """Refuse raw frames in a layout for which the container has no tag: they would read as noise.
+
+    FFmpeg writes such a file with the tag of 15-bit RGB.
+    """
+    codec = stream.codec_context
+    if codec.name == "rawvideo" and codec.format and codec.format.name == "rgb555le":
+        raise InputError(
+            "its raw frames claim to be 15-bit RGB, which FFmpeg also writes for any layout that "
+            "the container cannot name. Store them as FFV1, or as a raw file with a --format"
+        )
+
+
 def _decode(path: Path, track: int) -> Generator[Any, None, None]:
     """Yield every picture of a track."""
     count = 0
@@ -151,6 +164,7 @@ def _survey(path: Path, warn: Callable[[str], None]) -> Clip:
     """Decode a file once to count and check its frames, since headers often miscount them."""
     with _opened(path) as container:
         stream = _main_track(container, warn)
+        _check_layout_is_stated(stream)
         track, tick, aspect = stream.index, stream.time_base, stream.sample_aspect_ratio
         timed = not container.format.name.endswith(_UNTIMED)
         stated = [stream.guessed_rate, stream.average_rate]

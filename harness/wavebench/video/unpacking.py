@@ -1,5 +1,6 @@
 """Turns FFmpeg's pictures into frames, with no change of depth, range or chroma."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -14,6 +15,7 @@ from wavebench.video.turning import Turn
 INSTALL = "install PyAV: pip install 'wavebench[anchors]'"
 
 _CHROMAS = {(1, 1): "444", (1, 2): "422", (2, 2): "420", (1, 4): "411"}
+_PLANAR = re.compile(r"(yuv[aj]?\d{3}p|gbra?p|gray)((9|1\d)(msb)?[lb]e)?")
 # By FFmpeg's numbers for them.
 _RANGES: dict[int, Range] = {1: "limited", 2: "full"}
 _MATRICES: dict[int, Matrix] = {1: "bt709", 5: "bt601", 6: "bt601", 9: "bt2020"}
@@ -56,22 +58,24 @@ def picture_turn(picture: Any) -> Turn | None:
 
 def picture_planes(picture: Any, format: Format) -> Frame:
     """Return the planes of a picture whose `picture_format` is ``format``."""
-    planar = format_name(format)
-    if picture.format.name.replace("yuva", "yuv").replace("yuvj", "yuv") != planar:
+    # FFmpeg's converter is kept from what is planar already: it copies only half of each row of
+    # deep RGB with alpha, and takes the other byte order through YCbCr.
+    if not _PLANAR.fullmatch(picture.format.name):
         if format.is_rgb and not picture.format.name.startswith("gbr"):
             # Only from plain interleaved RGB does FFmpeg split channels without filtering.
             interleaved = {8: "rgb24", 16: "rgb48le"}.get(format.bit_depth)
             picture = picture.reformat(format=interleaved)
-        same = picture.color_range
+        same, planar = picture.color_range, format_name(format)
         picture = picture.reformat(format=planar, src_color_range=same, dst_color_range=same)
-    dtype = format.dtype.newbyteorder("<")
-    planes = [picture.planes[component.plane] for component in picture.format.components]
-    return tuple(
-        np.ndarray(shape, dtype, plane, strides=(plane.line_size, dtype.itemsize)).astype(
-            format.dtype, order="C"
-        )
+    layout = picture.format
+    dtype = format.dtype.newbyteorder(">" if layout.is_big_endian else "<")
+    padding = 16 - format.bit_depth if "msb" in layout.name else 0
+    planes = [picture.planes[component.plane] for component in layout.components]
+    stored = (
+        np.ndarray(shape, dtype, plane, strides=(plane.line_size, dtype.itemsize))
         for plane, shape in zip(planes, format.shapes, strict=False)
     )
+    return tuple(np.ascontiguousarray(plane >> padding, format.dtype) for plane in stored)
 
 
 def unpack(data: bytes, layout: str, format: Format) -> Frame:
