@@ -1,7 +1,8 @@
 import pytest
 
 from wavebench.errors import InputError
-from wavebench.report.figures.compare import compare
+from wavebench.report.figures.compare import compare, describe
+from wavebench.report.views.document import Notes, Table
 from wavebench.results.record import Run
 
 
@@ -59,3 +60,17 @@ def test_a_changed_recipe_is_named(curve):
 def test_results_with_nothing_in_common_are_refused(curve):
     with pytest.raises(InputError, match="in common"):
         changed(curve("a"), curve("b"))
+
+
+def test_a_set_is_one_table_and_one_bad_member_fails_it(curve):
+    def run(loss):
+        curves = (curve("a", loss * (i == 0), f"k{i}", set="kodak") for i in range(20))
+        return [Run("suite", [record for one in curves for record in one])]
+
+    comparison = compare(run(0), run(-3), limit=10)
+    blocks = list(describe(comparison, "old", "new"))
+    (table,) = (block for block in blocks if isinstance(block, Table))
+    assert [cell.text for cell in table.rows[0][:3]] == ["a", "1 REGRESSED, 19 same", "+5.00%"]
+    assert isinstance(blocks[-1], Notes)
+    assert "Failed by 1 curve" in blocks[-1].lines[-1]
+    assert sum(isinstance(b, Table) for b in describe(comparison, "old", "new", members=True)) == 20

@@ -76,3 +76,9 @@ def test_a_chart_keeps_a_measured_method_among_better_imported_ones(curve, page)
     text = page([Run("suite", curve("base") + curve("mine", 1) + imported)])
     assert "6 of 10 methods" in text
     assert "I mine" in text
+
+
+def test_a_lone_sequence_has_a_table_of_bd_rates_only_on_request(curve, page):
+    runs = [Run("suite", curve("a") + curve("b", 3))]
+    assert ["b", "-50.00%"] in [line.split() for line in page(runs, ["bd"]).splitlines()]
+    assert "BD-rate against" not in page(runs) + page(runs, ["all"])

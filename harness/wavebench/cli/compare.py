@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wavebench.cli.options import warn
-from wavebench.cli.report import Columns, Interpolation, Metric
+from wavebench.cli.report import Columns, Interpolation, Members, Metric
 from wavebench.errors import InputError, WavebenchError, suggest
 
 
@@ -26,6 +26,7 @@ def command(
         str, typer.Option(metavar="NAME", help="table, json, markdown, latex or html.")
     ] = "table",
     column: Columns = None,
+    members: Members = False,
 ) -> None:
     """Show what changed between two results, curve by curve."""
     from wavebench.report.exports import strict_json
@@ -44,7 +45,7 @@ def command(
     if format == "json":
         write_text(strict_json(comparison.to_dict()), None)
     else:
-        write_page(list(describe(comparison, str(old), str(new))), format)
+        write_page(list(describe(comparison, str(old), str(new), members)), format)
     if comparison.regressions:
         curves = listed(f"{c.method} on {c.sequence}" for c in comparison.regressions)
         raise WavebenchError(printable(f"regression in {curves}"))

@@ -21,6 +21,9 @@ Columns = Annotated[
         "ignore=Notes. May be repeated.",
     ),
 ]
+Members = Annotated[
+    bool, typer.Option("--members", help="Show each member of a set, not only their mean.")
+]
 Interpolation = Annotated[
     str, typer.Option(metavar="NAME", help="For BD figures: pchip, akima or cubic.")
 ]
@@ -82,9 +85,7 @@ def command(
         typer.Option("--output", "-o", metavar="PATH", help="Write here, not to standard output."),
     ] = None,
     column: Columns = None,
-    members: Annotated[
-        bool, typer.Option("--members", help="Show each member of a set, not only their mean.")
-    ] = False,
+    members: Members = False,
     size: Annotated[
         str | None, _of_plots("--size", "SIZE", "one-column, two-column, or WxH in inches.")
     ] = None,

@@ -1,6 +1,7 @@
 """What changed between two sets of results, and whether that is a regression."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
@@ -45,6 +46,7 @@ class Change:
     """New time over old time."""
     decode_ratio: float | None = None
     reason: str | None = None
+    set: str | None = None
 
     def regressed(self, limit: float, metric: str = DEFAULT_METRIC) -> bool:
         """Return whether it takes over ``limit`` percent more bits, or can no longer be checked."""
@@ -61,16 +63,17 @@ class Comparison:
     changes: list[Change]
     limit: float | None = None
 
+    def fails(self, change: Change) -> bool:
+        """Return whether a change is past the limit, if there is one."""
+        return self.limit is not None and change.regressed(self.limit, self.metric)
+
     @property
     def regressions(self) -> list[Change]:
-        if self.limit is None:
-            return []
-        return [change for change in self.changes if change.regressed(self.limit, self.metric)]
+        return list(filter(self.fails, self.changes))
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--format json`` prints."""
-        bad = self.regressions
-        changes = [asdict(change) | {"regressed": change in bad} for change in self.changes]
+        changes = [asdict(change) | {"regressed": self.fails(change)} for change in self.changes]
         return {"format": FORMAT, "metric": self.metric, "changes": changes}
 
 
@@ -96,8 +99,11 @@ def compare(
             "use `wavebench report` to set different methods side by side"
         )
     changes = [
-        _change(key, before.get(key, []), after.get(key, []), metric, interpolation)
-        for key in before | after
+        replace(
+            _change(key, before.get(key, []), after.get(key, []), metric, interpolation),
+            set=records[0].set if records[0].set != records[0].sequence else None,
+        )
+        for key, records in (before | after).items()
     ]
     return Comparison(metric, changes, limit)
 
@@ -200,30 +206,28 @@ def _explanation(
     return listed(facts, 3) if facts else None
 
 
-def describe(comparison: Comparison, old: str, new: str) -> Iterator[Block]:
-    """Yield a comparison as the blocks of a page."""
+def describe(comparison: Comparison, old: str, new: str, members: bool = False) -> Iterator[Block]:
+    """Yield a comparison as the blocks of a page. A set is one table, unless ``members``."""
     changes, bad = comparison.changes, comparison.regressions
-    statuses = [change.status for change in changes]
-    tally = ", ".join(f"{statuses.count(status)} {status}" for status in dict.fromkeys(statuses))
+    tally = _tally([change.status for change in changes])
     yield Heading(f"{new} against {old}", f"{counted(len(changes), 'curve')}: {tally}.")
     timed = any(change.encode_ratio for change in changes)
     header = ["Method", "Status", "BD-rate", bd_label(comparison.metric)]
     header += ["Encode\ntime", "Decode\ntime"] * timed
-    groups: dict[str, list[list[Cell]]] = {}
+    tables: dict[str, dict[str, list[Change]]] = {}
+    reasons: dict[tuple[str, str], list[str]] = {}
     for change in changes:
-        status = "REGRESSED" if change in bad and change.status == "changed" else change.status
-        row = [
-            Cell(change.method),
-            Cell(status, "bad" if change in bad else "dim" if status == "same" else ""),
-            percent_cell(change.rate_percent, "~" * change.estimated),
-            gain_cell(change.quality_delta, comparison.metric),
-        ]
-        ratios = (change.encode_ratio, change.decode_ratio)
-        row += [Cell(f"{ratio:.2f}x") if ratio else NOTHING for ratio in ratios] * timed
-        groups.setdefault(": ".join(filter(None, [change.suite, change.sequence])), []).append(row)
-    for title, rows in groups.items():
+        whole = f"Mean of {change.set}" if change.set and not members else change.sequence
+        title = ": ".join(filter(None, [change.suite, whole]))
+        tables.setdefault(title, {}).setdefault(change.method, []).append(change)
+        if change.reason:
+            reasons.setdefault((change.method, change.reason), []).append(change.sequence)
+    for title, methods in tables.items():
+        rows = [_row(alike, comparison)[: len(header)] for alike in methods.values()]
         yield Table(title, header, "ll" + "r" * (len(header) - 2), rows)
-    notes = [f"{c.method} on {c.sequence}: {c.reason}." for c in changes if c.reason]
+    notes = [f"{method} on {listed(where, 3)}: {why}." for (method, why), where in reasons.items()]
+    if any(change.set for change in changes) and not members:
+        notes.append("A set's means are over the members that have a figure. --members lists each.")
     if any(change.estimated for change in changes):
         notes.append(
             f"~ No BD figure exists, so this is an estimate at {DB_PER_DOUBLING:g} dB for each "
@@ -234,3 +238,27 @@ def describe(comparison: Comparison, old: str, new: str) -> Iterator[Block]:
         notes.append(f"{verdict}: the limit is {comparison.limit:+g}% in BD-rate, with none lost.")
     if notes:
         yield Notes(list(dict.fromkeys(notes)))
+
+
+def _tally(statuses: Sequence[str]) -> str:
+    return ", ".join(f"{count:,} {status}" for status, count in Counter(statuses).items())
+
+
+def _row(changes: Sequence[Change], comparison: Comparison) -> list[Cell]:
+    """Return one method's change on a sequence, or its mean change on the members of a set."""
+    bad = list(map(comparison.fails, changes))
+    statuses = [
+        "REGRESSED" if failed and change.status == "changed" else change.status
+        for change, failed in zip(changes, bad, strict=True)
+    ]
+    tone = "bad" if any(bad) else "dim" if {*statuses} == {"same"} else ""
+    ratios = mean(c.encode_ratio for c in changes), mean(c.decode_ratio for c in changes)
+    return [
+        Cell(changes[0].method),
+        Cell(_tally(statuses) if changes[1:] else statuses[0], tone),
+        percent_cell(
+            mean(c.rate_percent for c in changes), "~" * any(c.estimated for c in changes)
+        ),
+        gain_cell(mean(c.quality_delta for c in changes), comparison.metric),
+        *(Cell(f"{ratio:.2f}x") if ratio else NOTHING for ratio in ratios),
+    ]

@@ -52,7 +52,9 @@ def compose(
     for report in reports:
         blocks.append(_heading(report))
         notes = []
-        for name in filter(chosen.__contains__, _DOCUMENT_ORDER if document else VIEWS):
+        # The ranking already has the BD figures of a lone sequence.
+        wanted = chosen - {"bd"} if len(report.panels) < 2 and "bd" not in views else chosen
+        for name in filter(wanted.__contains__, _DOCUMENT_ORDER if document else VIEWS):
             shown = list(VIEWS[name](report))
             if not shown and (name in views or name == "frames"):
                 notes.append(f"These results hold nothing for the view '{name}'.")

@@ -103,7 +103,7 @@ def _table(
 
 def by_sequence(report: Report) -> Iterator[Table]:
     """Yield BD-rate, and then the BD figure in quality, for each sequence and as means."""
-    if len(report.panels) < 2 or not report.has_bd:
+    if not report.has_bd:
         return
     groups = [
         [
@@ -115,7 +115,7 @@ def by_sequence(report: Report) -> Iterator[Table]:
     ]
     if alone := [_of_panel(report, panel) for panel in report.sequences if not panel.set]:
         groups.append(alone)
-    if alone or len(groups) > 1:
+    if len(alone) > 1 or len(groups) > 1:
         groups.append([_of_means(report, "Mean of all" if report.sets else "Mean")])
     down = bool(report.sets) or len(alone) > max(_MOST_ACROSS, len(report.methods))
     yield _table(report, "BD-rate", groups, True, down)

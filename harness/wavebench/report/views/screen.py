@@ -31,9 +31,10 @@ def one_screen(
         room -= sum(map(_height, shown[name]))
     # The most telling first. A chart goes before the points, and further charts after them.
     curves = _charts(report, left_out)
+    by_sequence = len(report.panels) > 1 and not report.sets
     for name, blocks in (
         ("sweep", views["sweep"](report)),
-        ("bd", _first(views["bd"](report), left_out) if not report.sets else ()),
+        ("bd", _first(views["bd"](report), left_out) if by_sequence else ()),
         ("curves", islice(curves, 1)),
         ("points", views["points"](report)),
         ("curves", curves),
