@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 from wavebench.api.stage import Stage
+from wavebench.errors import WavebenchError
 from wavebench.video.colour import convert
 from wavebench.video.frames import Format, Frame
 
@@ -71,6 +72,11 @@ class _RgbMeter(Meter):
 
     def finish(self) -> Scores:
         rgb, rest = super().finish(), self._ycbcr.finish()
+        if twice := rgb.figures.keys() & rest.figures.keys():
+            raise WavebenchError(
+                f"metric '{self.metric.name}' has a figure named '{min(twice)}' for RGB and "
+                "another for YCbCr. Rename one"
+            )
         return Scores(rgb.figures | rest.figures, rgb.per_frame | rest.per_frame)
 
 

@@ -56,16 +56,21 @@ class ByteReader:
 
     def take(self, count: int) -> bytes:
         """Read ``count`` bytes."""
-        if count > self.left:
+        return bytes(self._data[self.skip(count)])
+
+    def skip(self, count: int) -> slice:
+        """Pass over ``count`` bytes, and return where they lie."""
+        start = self.position
+        if start + count > len(self._data):
             raise StreamError(f"a field of {count} bytes has only {self.left} left to read")
         self.position += count
-        return bytes(self._data[self.position - count : self.position])
+        return slice(start, start + count)
 
     def varint(self) -> int:
         """Read a number that `varint` coded."""
         value = 0
         for shift in range(0, 63, 7):
-            byte = self.take(1)[0]
+            byte = self._data[self.skip(1).start]
             value |= (byte & 0x7F) << shift
             if byte < 0x80:
                 return value
@@ -123,14 +128,22 @@ class PacketWriter:
 
 def read_packets(data: bytes | memoryview, frames: int) -> Iterator[tuple[Packet, int]]:
     """Yield each packet that a `PacketWriter` wrote, with its whole size in bytes."""
-    reader, frame = ByteReader(data), -1
-    while reader.left:
-        start, tag = reader.position, reader.varint()
+    for frame, start, side, motion, texture in packet_spans(data, frames):
+        parts = (bytes(data[part]) for part in (texture, motion, side))
+        yield Packet(frame, *parts), texture.stop - start
+
+
+def packet_spans(
+    data: bytes | memoryview, frames: int
+) -> Iterator[tuple[int, int, slice, slice, slice]]:
+    """Yield each packet's frame and start, and where its side data, motion and texture lie."""
+    reader, frame, size, nothing = ByteReader(data), -1, len(data), slice(0, 0)
+    while (start := reader.position) < size:
+        tag = reader.varint()
         jump = reader.varint() if tag & _JUMPS else 0
         frame += 1 + (-(jump + 1) // 2 if jump & 1 else jump // 2)
         if not 0 <= frame < frames:
             raise StreamError(f"a packet belongs to frame {frame}, but there are {frames} frames")
-        side = reader.chunk() if tag & _HAS_SIDE else b""
-        motion = reader.chunk() if tag & _HAS_MOTION else b""
-        packet = Packet(frame, reader.take(tag >> _FLAG_BITS), motion, side)
-        yield packet, reader.position - start
+        side = reader.skip(reader.varint()) if tag & _HAS_SIDE else nothing
+        motion = reader.skip(reader.varint()) if tag & _HAS_MOTION else nothing
+        yield frame, start, side, motion, reader.skip(tag >> _FLAG_BITS)

@@ -10,6 +10,7 @@ from wavebench.codec import filters
 from wavebench.codec.colour import coded_format
 from wavebench.codec.encoder import require_available
 from wavebench.codec.files import refuse_strangers
+from wavebench.codec.limits import require_memory, running_out
 from wavebench.codec.rates import Rate
 from wavebench.codec.recipes import RecipeError, resolve
 from wavebench.codec.stream import Stream, parse
@@ -46,6 +47,10 @@ class Decoded:
         return replace(self, format=self.coded.as_ycbcr() if self.coded.is_rgb else self.coded)
 
     def __iter__(self) -> Iterator[Frame]:
+        with running_out(self.job.format):
+            yield from self._checked_frames()
+
+    def _checked_frames(self) -> Iterator[Frame]:
         with self.watch:
             frames = iter(filters.decode(self.job))
         for index in range(self.job.start, self.start + self.frames):
@@ -59,7 +64,8 @@ class Decoded:
             if index in self.checksums and frame_checksum(frame) != self.checksums[index]:
                 raise WavebenchError(
                     f"the decoder's frame {index} differs from the encoder's: a stage uses "
-                    "something that the stream does not hold, or it is not deterministic"
+                    "something that the stream does not hold, or it is not deterministic. Look "
+                    "for a global, a class attribute or a cache that keeps the current frame"
                 )
             if index >= self.start:
                 yield convert(frame, self.coded, self.format)
@@ -111,6 +117,7 @@ def decode(
             )
     refuse_strangers(recipe, registry.data if registry else ())
     require_available(recipe)
+    require_memory(format)
     if not 0 <= reduce <= 16 or fps_divisor < 1 or fps_divisor & (fps_divisor - 1):
         raise InputError("reduce must be 0 to 16, and the fps divisor a power of two")
     budget = None

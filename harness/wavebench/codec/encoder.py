@@ -18,9 +18,16 @@ from wavebench.api import (
 from wavebench.api.clock import Stopwatch
 from wavebench.codec import filters
 from wavebench.codec.colour import check_conversion, coded_format, stream_format
+from wavebench.codec.limits import require_memory, running_out
 from wavebench.codec.rates import Rate
-from wavebench.codec.stream import CHECKSUM_SIZE, seal, write_header
-from wavebench.errors import BudgetError, InputError, UnavailableError, WavebenchError
+from wavebench.codec.stream import CHECKSUM_SIZE, parse, seal, write_header
+from wavebench.errors import (
+    BudgetError,
+    InputError,
+    StreamError,
+    UnavailableError,
+    WavebenchError,
+)
 
 _MAX_BYTES_PER_PIXEL = 64
 """A cap on budgets, far above lossless coding, that keeps byte counts within machine integers."""
@@ -40,7 +47,9 @@ class Encoded:
     warnings: list[str] = field(default_factory=list)
 
 
-class _UntimedClip(Clip):
+class _Copies(Clip):
+    """What a scheme reads, off the clock. Whatever it does to a frame, the original stays."""
+
     def __init__(self, clip: Clip, format: Format) -> None:
         self.format = format
         self._clip = clip
@@ -50,11 +59,13 @@ class _UntimedClip(Clip):
 
     def frame(self, index: int) -> Frame:
         with untimed():
-            return convert(self._clip.frame(index), self._clip.format, self.format)
+            frame = convert(self._clip.frame(index), self._clip.format, self.format)
+            return tuple(plane.copy() for plane in frame)
 
     def true_motion(self, current: int, reference: int) -> Array | None:
         with untimed():
-            return self._clip.true_motion(current, reference)
+            motion = self._clip.true_motion(current, reference)
+            return None if motion is None else motion.copy()
 
 
 def require_available(recipe: Recipe) -> None:
@@ -88,6 +99,7 @@ def encode(
             else f"the {scheme.name} scheme is set to a fixed quality, so it takes no rate"
         )
     check_conversion(clip.format, scheme)
+    require_memory(clip.format)
     format = stream_format(clip.format, tagged)
     header = write_header(format, frames, recipe)
     overhead = 0 if "header" in uncounted else len(header) + CHECKSUM_SIZE
@@ -95,25 +107,33 @@ def encode(
     if rate is not None:
         most = _MAX_BYTES_PER_PIXEL * (clip.format.pixels + 1024) * frames
         budget = min(rate.budget(clip.format, frames) - overhead, most)
-    coded = _UntimedClip(clip, coded_format(format, scheme))
+    coded = _Copies(clip, coded_format(format, scheme))
     job, watch = EncodeJob(coded, recipe, budget, PacketWriter(uncounted)), Stopwatch()
     try:
-        with watch:
+        with running_out(clip.format), watch:
             filters.encode(job)
     except BudgetError as error:
         if rate is None or error.needed is None:
             raise
         raise _too_low(error, error.needed + overhead, rate, clip) from None
-    if budget is not None and scheme.keeps_budget and job.out.spent > budget:
-        raise WavebenchError(
-            f"the {scheme.name} scheme wrote {job.out.spent} bytes on a budget of {budget}"
-        )
     if len(job.out.data) < frames:
         raise WavebenchError(f"the {scheme.name} scheme must write a packet for every frame")
     data = seal(header + job.out.data)
-    return Encoded(
-        data, overhead + job.out.spent, watch.seconds, job.diagnostics, job.checksums, job.warnings
-    )
+    counted = _counted(data, uncounted, scheme.name)
+    if budget is not None and scheme.keeps_budget and counted - overhead > budget:
+        raise WavebenchError(
+            f"the {scheme.name} scheme wrote {counted - overhead} bytes on a budget of {budget}"
+        )
+    return Encoded(data, counted, watch.seconds, job.diagnostics, job.checksums, job.warnings)
+
+
+def _counted(data: bytes, uncounted: Collection[str], scheme: str) -> int:
+    """Return the length of a stream less its ``uncounted`` parts, whatever the scheme counted."""
+    try:
+        bits = parse(data).bits()
+    except StreamError as error:
+        raise WavebenchError(f"the {scheme} scheme wrote unreadable packets: {error}") from None
+    return sum(count for part, count in bits.items() if part not in uncounted) // 8
 
 
 def _too_low(error: BudgetError, needed: int, rate: Rate, clip: Clip) -> BudgetError:

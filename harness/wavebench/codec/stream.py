@@ -5,10 +5,13 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
-from wavebench.api import ByteReader, Format, Packet, Recipe, varint
-from wavebench.api.packets import read_packets
+import numpy as np
+
+from wavebench.api import Array, ByteReader, Format, Packet, Recipe, varint
+from wavebench.api.packets import packet_spans, read_packets
 from wavebench.errors import InputError, StreamError
 from wavebench.video.frames import MAX_FRAMES, Matrix
 
@@ -16,6 +19,7 @@ MAGIC = b"WVB"
 VERSION = 1
 CHECKSUM_SIZE = 4
 MAX_RECIPE_SIZE = 1 << 16
+PARTS = ("header", "motion", "texture")
 
 _CHROMAS = ("mono", "420", "422", "444", "411", "rgb")
 _MATRICES: tuple[Matrix | None, ...] = (None, "bt601", "bt709", "bt2020")
@@ -73,22 +77,24 @@ class Stream:
 
     def frame_bits(self) -> list[dict[str, int]]:
         """Return each frame's header, motion and texture bits. Frame 0 has the stream's header."""
-        frames = [{"header": 0, "motion": 0, "texture": 0} for _ in range(self.frames)]
-        frames[0]["header"] = 8 * (self.size - len(self.body))
-        for packet, size in read_packets(self.body, self.frames):
-            bits = frames[packet.frame]
-            bits["header"] += 8 * (size - len(packet.motion) - len(packet.texture))
-            bits["motion"] += 8 * len(packet.motion)
-            bits["texture"] += 8 * len(packet.texture)
-        return frames
+        return [dict(zip(PARTS, row, strict=True)) for row in self.bit_table.tolist()]
 
     def bits(self) -> dict[str, int]:
         """Return the header, motion and texture bits of the whole stream."""
-        motion = texture = 0
-        for packet in self.packets():
-            motion += 8 * len(packet.motion)
-            texture += 8 * len(packet.texture)
-        return {"header": 8 * self.size - motion - texture, "motion": motion, "texture": texture}
+        return dict(zip(PARTS, self.bit_table.sum(axis=0).tolist(), strict=True))
+
+    @cached_property
+    def bit_table(self) -> Array:
+        """The bits of each frame, with a column for each of `PARTS`."""
+        whole, motion, texture = ([0] * self.frames for _ in PARTS)
+        whole[0] = self.size - len(self.body)
+        for frame, start, _, motion_part, texture_part in packet_spans(self.body, self.frames):
+            whole[frame] += texture_part.stop - start
+            motion[frame] += motion_part.stop - motion_part.start
+            texture[frame] += texture_part.stop - texture_part.start
+        table = 8 * np.array([whole, motion, texture], np.int64).T
+        table[:, 0] -= table[:, 1:].sum(axis=1)
+        return table
 
 
 def write_header(format: Format, frames: int, recipe: Recipe) -> bytes:

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 from wavebench import codec
 from wavebench.api import Method, Scheme, Stage, convert, hookimpl
 from wavebench.codec.colour import spec_for
+from wavebench.codec.limits import require_memory
 from wavebench.errors import InputError, WavebenchError
 from wavebench.notebook.arrays import Planes, Video, as_source, to_arrays, to_clip
 from wavebench.notebook.suites import listed, to_row
@@ -36,6 +37,7 @@ def read_frames(sequence: str | os.PathLike[str], **settings: Any) -> Planes:
     ``size`` and ``format``.
     """
     clip = open_sequence(SequenceSpec(as_source(sequence), **settings), warnings.warn)
+    require_memory(clip.format, len(clip))
     return to_arrays(clip, len(clip), clip.format)
 
 
@@ -78,6 +80,7 @@ def decode(
         data, folder = bytes(stream), Path()
     registry = _registry(plugins).within(folder, listed(files))
     decoded = codec.decode(data, registry, allow_commands=allow_commands)
+    require_memory(decoded.format, decoded.frames)
     return to_arrays(decoded, decoded.frames, decoded.format)
 
 

@@ -30,6 +30,11 @@ _CODED = (
     "decode_seconds",
     "diagnostics",
 )
+_RESERVED = (
+    *(field.name for field in fields(Record)),
+    *(f"{part}_bits" for part in ("header", "motion", "texture")),
+)
+"""The names that a point's row gives to other things than a metric's figures."""
 
 
 def folder_name(suite: str) -> str:
@@ -208,7 +213,7 @@ def to_record(
 
 def _clash(found: Measurement, metrics: list[str]) -> str | None:
     """Say which two figures have one name, if any do."""
-    owners = dict.fromkeys(("frames", "bytes", "bits", "bpp", "kbps"), "wavebench")
+    owners = dict.fromkeys(_RESERVED, "wavebench")
     for score in map(found.scores.__getitem__, metrics):
         metric = f"metric '{score['name']}'"
         for name in {**score["figures"], **score["per_frame"]}:

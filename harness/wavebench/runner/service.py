@@ -111,7 +111,7 @@ class _Bench:
             self.attempt(task, clip, decode, outcome)
         except BaseException as error:  # A plugin may even call sys.exit.
             note_failure(outcome, error)
-        self.channel.send("pause")
+        self.channel.send("stop")
         rest, decoding = self.watch.take(), self.decoder.opened()
         self.guard.mark(rest)
         self.ledger.charge(task, outcome, (encoding, rest, decoding), sources)

@@ -86,14 +86,14 @@ class Worker:
         child, timeout = self._child, self._setup.timeout
         child.idle = False
         child.send(task)
-        spent, counting, last = 0.0, False, time.monotonic()
+        spent, started, compiling, last = 0.0, False, False, time.monotonic()
         while not abandoned():
             try:
                 message = child.replies.get(timeout=_TICK)
             except Empty:
                 message = "quiet" if child.process.poll() is None else None
             # A long gap means that the run itself was suspended.
-            spent += counting * min(time.monotonic() - last, 10 * _TICK)
+            spent += (started and not compiling) * min(time.monotonic() - last, 10 * _TICK)
             last = time.monotonic()
             if isinstance(message, Outcome):
                 child.idle = True
@@ -106,8 +106,10 @@ class Worker:
                 return self._fail(child, f"the worker process {child.fate()}")
             if message == "compiling":
                 self._compiling()
-            elif message != "quiet":
-                counting = message != "pause"
+            elif message in ("start", "stop"):
+                started = message == "start"
+            elif message in ("pause", "resume"):
+                compiling = message == "pause"
             if timeout is not None and spent > timeout:
                 child.interrupt()
                 return self._fail(child, f"timed out after {timeout:g} s (--timeout)")

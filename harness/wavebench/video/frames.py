@@ -33,7 +33,7 @@ RGB = "rgb"
 
 MAX_SIDE = 16384
 MAX_PIXELS = 8192 * 8192
-MAX_FRAMES = 10_000_000
+MAX_FRAMES = 2_000_000
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,11 @@ def is_picture(path: Path) -> bool:
     return path.suffix.lower() in (*_PILLOW, *_NETPBM)
 
 
+def written_format(path: Path, format: Format) -> Format:
+    """Return the format that frames of ``format`` have in a file of this name."""
+    return format.as_rgb() if is_picture(path) and format.chroma != "mono" else format
+
+
 def check_output(path: Path) -> None:
     """Refuse a name that promises a kind of file that is not written."""
     suffix = path.suffix.lower()
