@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from wavebench.cli.options import PluginFiles, load_registry
-from wavebench.errors import InputError
+from wavebench.errors import InputError, harmless
 
 if TYPE_CHECKING:
     from wavebench.registry import Registry
@@ -51,14 +51,15 @@ def command(
         raise InputError("--set needs a STAGE to apply to")
     if stage is None and not plugin:
         for broken in registry.broken:
-            typer.secho(f"plugin {broken.origin}", bold=True)
+            typer.secho(harmless(f"plugin {broken.origin}"), bold=True)
             _show(Outcome("loads", "failed", broken.error, broken.traceback))
             tally["failed"] += 1
     with closing(Worker()) as worker:
         for kind, name in chosen:
             target = Target(kind, name, registry.files, _settings(kind, settings or []))
             origins = (o.origin for o in registry.offers(kind) if o.item.name == name)
-            typer.echo(f"{typer.style(str(target), bold=True)} from {' and '.join(origins)}")
+            title = typer.style(harmless(str(target)), bold=True)
+            typer.echo(f"{title} from {harmless(' and '.join(origins))}")
             try:
                 for outcome in outcomes(target, timeout, worker):
                     _show(outcome)
@@ -130,6 +131,6 @@ def _show(outcome: "Outcome") -> None:
     indent, width = " " * 13, min(shutil.get_terminal_size().columns, 110) - 1
     if outcome.status != "skipped" or not outcome.message.endswith("must pass first"):
         for line in textwrap.wrap(outcome.message, max(width - 13, 30), break_on_hyphens=False):
-            typer.echo(indent + line)
+            typer.echo(indent + harmless(line))
     if outcome.traceback:
-        typer.echo(textwrap.indent(outcome.traceback.rstrip(), indent))
+        typer.echo(textwrap.indent(harmless(outcome.traceback.rstrip()), indent))

@@ -56,12 +56,12 @@ def command(
     data = shared.read_stream(path)
     with shared.blaming(path):
         stream = codec.parse(data)
-        text = _json(stream) if as_json else _text(path, stream, frame)
-    if frame is not None:
-        if not 0 <= frame < stream.frames:
+        if frame is not None and not 0 <= frame < stream.frames:
             raise InputError(
                 f"{path}: it has frames 0 to {stream.frames - 1}, and no frame {frame}"
             )
+        text = _json(stream) if as_json else _text(path, stream, frame)
+    if frame is not None:
         png = png or path.with_name(f"{path.stem}-frame{frame}.png")
         if png.suffix.lower() != ".png":
             raise InputError(f"{png}: the picture is a PNG file. Name it .png")
@@ -125,26 +125,22 @@ def _text(path: Path, stream: "Stream", only: int | None) -> str:
     for kind, stage in stream.stages.items():
         lines.append(f"{_plain(kind):<14} {_plain(stage.name)} (version {stage.version})")
         lines += [f"{'':<16} {_plain(k)} = {_plain(v)}" for k, v in stage.parameters.items()]
-    frames = stream.frame_bits()
-    most = max(sum(bits.values()) for bits in frames)
+    table = stream.bit_table
+    most = int(table.sum(axis=1).max())
 
     def row(label: object, bits: dict[str, int]) -> str:
         return f"{label:>5}" + "".join(f" {n:>10,}" for n in (*bits.values(), sum(bits.values())))
 
     lines += ["", "frame" + "".join(f"{part:>11}" for part in (*_PARTS, "all bits"))]
-    for index, bits in enumerate(frames):
-        if index == only or (only is None and index < _MOST_ROWS):
-            bar = "".join(mark * round(_BAR_WIDTH * bits[p] / most) for p, mark in _PARTS.items())
-            lines.append(f"{row(index, bits)} {bar[:_BAR_WIDTH]}".rstrip())
-    if only is None and len(frames) > _MOST_ROWS:
-        lines.append(f"... and {len(frames) - _MOST_ROWS:,} more frames, which --json lists")
-    total = _total(frames)
+    for index in range(min(stream.frames, _MOST_ROWS)) if only is None else [only]:
+        bits = dict(zip(_PARTS, table[index].tolist(), strict=True))
+        bar = "".join(mark * round(_BAR_WIDTH * bits[p] / most) for p, mark in _PARTS.items())
+        lines.append(f"{row(index, bits)} {bar[:_BAR_WIDTH]}".rstrip())
+    if only is None and stream.frames > _MOST_ROWS:
+        lines.append(f"... and {stream.frames - _MOST_ROWS:,} more frames, which --json lists")
+    total = stream.bits()
     shares = "".join(f"{bits / (8 * stream.size):>11.1%}" for bits in total.values())
     return "\n".join([*lines, row("all", total), f"share{shares}"])
-
-
-def _total(frames: list[dict[str, int]]) -> dict[str, int]:
-    return {part: sum(bits[part] for bits in frames) for part in _PARTS}
 
 
 def _json(stream: "Stream") -> str:
@@ -165,7 +161,7 @@ def _json(stream: "Stream") -> str:
         "kbps": kbps(stream.size, format, stream.frames),
         "recipe": {kind: {**s.parameters, "name": s.name} for kind, s in stream.stages.items()},
         "versions": {kind: stage.version for kind, stage in stream.stages.items()},
-        "bits": _total(frames),
+        "bits": stream.bits(),
         "frame_bits": frames,
     }
     try:

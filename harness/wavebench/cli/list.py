@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 import typer
 
 from wavebench.cli.options import PluginFiles, load_registry, warn
-from wavebench.errors import InputError
+from wavebench.errors import InputError, harmless
 
 if TYPE_CHECKING:
     from pydantic.fields import FieldInfo
@@ -80,9 +80,9 @@ class _Page:
         for offer in offers:
             if self.detailed:
                 yield ""
-            name = offer.item.name
-            gap = " " * max(self.width - len(name) - len(offer.origin) - 3, 2)
-            yield f"  {typer.style(name, bold=True)}{gap}{typer.style(offer.origin, dim=True)}"
+            name, origin = harmless(offer.item.name), harmless(offer.origin)
+            gap = " " * max(self.width - len(name) - len(origin) - 3, 2)
+            yield f"  {typer.style(name, bold=True)}{gap}{typer.style(origin, dim=True)}"
             yield from self.method(offer.item) if kind == "method" else self.stage(offer.item)
 
     def wrap(self, text: str, lead: str = "    ", hang: int = 0) -> Iterator[str]:
@@ -93,7 +93,7 @@ class _Page:
             subsequent_indent=" " * (len(lead) + hang),
             break_on_hyphens=False,
         )
-        return (line.replace(_GLUE, " ") for line in lines or [lead.rstrip()] if line)
+        return (harmless(line.replace(_GLUE, " ")) for line in lines or [lead.rstrip()] if line)
 
     def method(self, method: Any) -> Iterator[str]:
         yield from self.wrap(method.summary)

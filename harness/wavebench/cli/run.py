@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from wavebench.cli.options import PluginFiles
+from wavebench.cli.terminal import stdout_aside
 from wavebench.errors import InputError
 
 
@@ -51,8 +52,9 @@ def command(
     options = Options(out, jobs, scheduler, frames, _stand_ins(sequence or []), timeout, force)
     progress = Progress()
     try:
-        loaded = load_suite(suite, plugin or (), progress.warn, options.sequences)
-        result = run(loaded, options, progress)
+        with stdout_aside():
+            loaded = load_suite(suite, plugin or (), progress.warn, options.sequences)
+            result = run(loaded, options, progress)
     except KeyboardInterrupt:
         print("Interrupted. Finished points are kept: run again to go on.", file=sys.stderr)
         raise typer.Exit(130) from None

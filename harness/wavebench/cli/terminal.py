@@ -1,5 +1,6 @@
 """Keeps a command's output its own, whatever a plugin prints or a name holds."""
 
+import atexit
 import os
 import signal
 import sys
@@ -38,6 +39,18 @@ def stdout_aside() -> Iterator[TextIO]:
                 real.flush()
                 _flush_c_streams()
                 os.dup2(kept.fileno(), 1)
+
+
+def close_stdout_at_exit() -> None:
+    """Send what plugins' exit handlers print to standard error. Call it after they have loaded."""
+
+    def divert() -> None:
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+            os.dup2(2, 1)
+
+    if sys.stdout is not None and sys.stdout is sys.__stdout__:
+        atexit.register(divert)
 
 
 def _flush_c_streams() -> None:
