@@ -27,6 +27,7 @@ SCENE = Scene(53, 37, "420", frames=5)
 EVEN_SCENE = Scene(64, 64, "420", frames=5)
 """For outside encoders, some of which take nothing smaller."""
 
+OPEN = {"estimator": {"name": "block", "precision": 4}, "predictor": "obmc"}
 VARIANTS = {
     "hybrid-10-bit-444": ("spatial-obmc", Scene(35, 33, "444", 10)),
     "hybrid-16-bit-mono": ("rwmh-obmc-qpel", Scene(35, 33, "mono", 16)),
@@ -39,6 +40,21 @@ VARIANTS = {
         SCENE,
     ),
     "spiht-raw-bits": ({"base": "intra", "entropy_coder.arithmetic": False}, SCENE),
+    "layered-block-obmc": ({"base": "tuned-random-access", **OPEN}, SCENE),
+    "layered-foreign-motion-coder": (
+        {"base": "tuned-random-access", **OPEN, "motion_coder": "h261"},
+        SCENE,
+    ),
+    "layered-mesh": ({"base": "tuned-random-access", "estimator": "mesh"}, SCENE),
+    "layered-challenged": (
+        {"base": "tuned-low-delay", "predictor": "copy", "challenger": "smooth"},
+        Scene(120, 88, "420", frames=3),
+    ),
+    "layered-intra-period": (
+        {"base": "tuned-random-access", "scheme.intra_period": 2, "scheme.qp": 27},
+        SCENE,
+    ),
+    "hosted-post-filter": ({"base": "spiht3d", "post_filter": ["wiener", "wiener"]}, SCENE),
 }
 
 
@@ -52,8 +68,8 @@ def wanted():
     """Map a name to a recipe and a scene: each method, and each stage that no method uses."""
     streams = {method.name: (codec.resolve(method.name), SCENE) for method in builtins("method")}
     streams |= {name: (codec.resolve(spec), scene) for name, (spec, scene) in VARIANTS.items()}
-    used = {type(stage) for recipe, _ in streams.values() for stage in recipe.stages.values()}
-    for kind in codec.SLOTS:
+    used = {type(stage) for recipe, _ in streams.values() for stage in recipe.running.values()}
+    for kind in dict.fromkeys(codec.SLOT_KINDS.values()):
         for stage in builtins(kind):
             if not (stage in used or stage.runs_commands or getattr(stage, "redundant", 0) is True):
                 recipe = Subject(Target(kind, stage.name), 0).recipes[-1]

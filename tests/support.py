@@ -3,11 +3,14 @@
 import subprocess
 import sys
 from fractions import Fraction
+from types import ModuleType
 
 import numpy as np
 from scipy import ndimage
 
 from wavebench import codec
+from wavebench.api import hookimpl
+from wavebench.registry import Registry
 from wavebench.video import Format, MemoryClip
 
 
@@ -50,6 +53,21 @@ def round_trip(clip, spec, bpp=2.0, registry=None, uncounted=()):
     return encoded, list(
         codec.decode(encoded.data, registry, allow_commands=True, checksums=encoded.checksums)
     )
+
+
+def round_trip_at_qp(clip, spec, qp=27, registry=None):
+    encoded = codec.encode(clip, codec.resolve({**spec, "scheme.qp": qp}, registry), None)
+    return encoded, list(codec.decode(encoded.data, registry, checksums=encoded.checksums))
+
+
+def offering(*stages):
+    """A registry with these classes besides the installed ones."""
+    registry = Registry()
+    for stage in stages:
+        plugin = ModuleType(stage.name)
+        setattr(plugin, f"wavebench_{stage.kind}s", hookimpl(lambda stage=stage: [stage]))
+        registry.register(plugin, stage.name)
+    return registry
 
 
 def wavebench(*args, **options):

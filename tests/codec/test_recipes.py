@@ -36,3 +36,16 @@ def test_a_stage_can_be_taken_out():
 def test_mistakes_are_named(spec, message):
     with pytest.raises(RecipeError, match=message):
         resolve(spec)
+
+
+def test_a_swap_that_resets_a_shared_parameter_warns_until_it_is_set():
+    def warnings(**overrides):
+        said = []
+        recipe = resolve({"base": "tuned-low-delay", **overrides}, warn=said.append)
+        return recipe.estimator.precision, said
+
+    precision, (warning,) = warnings(estimator={"name": "block", "block": 16})
+    assert precision == 1
+    assert "changes precision from 4 to 1. Set estimator.precision" in warning
+    assert warnings(estimator={"name": "block", "block": 16, "precision": 1}) == (1, [])
+    assert warnings(estimator={"precision": 2}, predictor="obmc") == (2, [])

@@ -1,24 +1,30 @@
 """The pages about plugins are run, so that they cannot drift from the product."""
 
+import ast
 import dataclasses
+import inspect
 import json
 import re
 import shlex
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
+import wavebench_plugins
 from support import wavebench
 from wavebench import api, toolkit
 from wavebench.api import hookspecs
 from wavebench.registry import KINDS
 from wavebench.scaffold import Package
+from wavebench.suite import load_suite
 from wavebench.testing import assert_contract
 from wavebench.testing.contracts import CONTRACTS
 
 ROOT = Path(__file__).parents[2]
-TUTORIAL, PLUGINS, HOOKS = (
-    (ROOT / "docs" / f"{page}.md").read_text() for page in ("tutorial", "plugins", "hooks")
+TUTORIAL, PLUGINS, HOOKS, LOOP, TOOLKIT = (
+    (ROOT / "docs" / f"{page}.md").read_text()
+    for page in ("tutorial", "plugins", "hooks", "loop", "toolkit")
 )
 
 
@@ -49,14 +55,15 @@ def test_the_tutorial_works_as_written(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "code", blocks(PLUGINS, "python"), ids=lambda c: re.search(r"(?:class|def) (\w+)", c)[1]
+    "code", blocks(PLUGINS + LOOP, "python"), ids=lambda c: re.search(r"(?:class|def) (\w+)", c)[1]
 )
 def test_each_example_keeps_its_contract(code, tmp_path):
     if test := re.search(r"def (test_\w+)", code):
         exec(f"{code}\n{test[1]}()", {})
         return
     stage, name = re.search(r"class (\w+)", code)[1], re.search(r'name = "(.+)"', code)[1]
-    kind = "predictor" if "Predictor" in code else "estimator"
+    exec(code, defined := {})
+    kind = defined[stage].kind
     hook = f"from wavebench.api import hookimpl\nwavebench_{kind}s = hookimpl(lambda: [{stage}])\n"
     (tmp_path / "example.py").write_text(code + hook)
     settings = {"search": 4} if kind == "estimator" else {}
@@ -84,8 +91,26 @@ def test_all_that_stages_share_is_documented():
     assert [member for member in members if f"| `{member}" not in HOOKS] == []
 
 
+def test_the_suite_on_the_page_of_the_loop_loads_without_a_warning(tmp_path):
+    (tmp_path / "suite.yaml").write_text(*blocks(LOOP, "yaml"))
+    suite = load_suite(tmp_path / "suite.yaml")
+    assert (len(suite.points), suite.notes) == (20, [])
+
+
 def test_the_toolkit_has_all_that_the_docs_name():
-    table = PLUGINS.partition("## The rest of the toolkit")[2].partition("Whatever")[0]
-    folder = Path(toolkit.__file__).parent
-    known = {*toolkit.__all__, *(path.stem for path in folder.rglob("*"))}
-    assert set(re.findall(r"`(\w+)`", table)) <= known
+    names, _, modules = TOOLKIT.partition("## Modules")
+    assert set(re.findall(r"`(\w+)`", names)) <= set(toolkit.__all__)
+    for module, offers in re.findall(r"^\| `([\w.]+)` \|(.*)", modules, re.MULTILINE):
+        found = vars(import_module(f"wavebench.toolkit.{module}"))
+        assert set(re.findall(r"`(\w+)`", offers)) <= {*found}, module
+
+
+def test_every_module_of_the_toolkit_that_a_built_in_imports_is_documented():
+    used = set()
+    for file in Path(wavebench_plugins.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("wavebench.toolkit."):
+                items = (getattr(import_module(node.module), a.name, None) for a in node.names)
+                used |= {i.__name__ if inspect.ismodule(i) else node.module for i in items}
+    names = {module.removeprefix("wavebench.toolkit.") for module in used}
+    assert [name for name in names if f"\n| `{name}` |" not in TOOLKIT] == []

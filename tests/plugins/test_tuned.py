@@ -8,7 +8,6 @@ from wavebench_plugins.tuned.field import NONE
 from support import mean_psnr, panning_clip, round_trip, texture
 from wavebench import codec
 from wavebench.api import BlockMotion, Plane
-from wavebench.errors import InputError
 from wavebench.video import MemoryClip, SequenceSpec, open_sequence
 from wavebench_plugins.tuned import matching, prediction, structure, syntax
 from wavebench_plugins.tuned.estimator import QuadtreeEstimator
@@ -126,13 +125,11 @@ def test_a_frame_after_a_cut_stands_alone():
     assert round_trip(clip, "tuned-low-delay", 1)[0].diagnostics["scene_cuts"] == 1
 
 
-def test_its_stages_work_in_the_hybrid_loop_but_its_loop_needs_them():
+def test_its_stages_work_in_the_hybrid_loop():
     stages = {"estimator": "quadtree", "predictor": "smooth", "entropy_coder": "context"}
     clip = open_sequence(SequenceSpec("demo", frames=4, luma=True))
     mixed, plain = (round_trip(clip, {"base": "lbs", **s}, 0.25)[1] for s in (stages, {}))
     assert mean_psnr(clip, mixed) > mean_psnr(clip, plain) + 0.5
-    with pytest.raises(InputError, match="only the quadtree estimator"):
-        codec.resolve({"base": "tuned-low-delay", "estimator": "block"})
 
 
 @pytest.mark.parametrize(("method", "delay"), [(METHODS[0], "low"), (METHODS[1], "random-access")])

@@ -1,7 +1,8 @@
 """Turns a recipe as people write it into stages with every parameter settled."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from pydantic import ValidationError
@@ -9,6 +10,7 @@ from pydantic import ValidationError
 from wavebench.api import Recipe, Stage
 from wavebench.api.files import file_parameters
 from wavebench.codec.files import located
+from wavebench.codec.swaps import resets
 from wavebench.errors import InputError, suggest
 from wavebench.registry import KINDS, Registry, default_registry
 
@@ -34,13 +36,18 @@ class RecipeError(InputError):
         self.path = path
 
 
-def resolve(spec: str | Mapping[str, Any], registry: Registry | None = None) -> Recipe:
+def resolve(
+    spec: str | Mapping[str, Any],
+    registry: Registry | None = None,
+    warn: Callable[[str], None] | None = None,
+) -> Recipe:
     """Resolve a method's name, or a mapping of ``base`` and overrides.
 
     A stage is a name, a mapping of parameters with or without ``name``, or None to leave it out.
     A filter's slot may also hold a list of those.
-    Naming another stage than the base's drops the base's parameters. A key such as
-    ``estimator.block`` sets one parameter. Without a base, the recipe must name its scheme.
+    Naming another stage than the base's drops the base's parameters, and ``warn`` is told of those
+    that this changes. A key such as ``estimator.block`` sets one parameter. Without a base, the
+    recipe must name its scheme.
     """
     registry = registry or default_registry()
     spec = {"base": spec} if isinstance(spec, str) else spec
@@ -63,6 +70,10 @@ def resolve(spec: str | Mapping[str, Any], registry: Registry | None = None) -> 
     for slot, stage in recipe.running.items():
         if reason := stage.refusal(recipe):
             raise RecipeError(f"{_noun(slot)} '{stage.name}' cannot work here: {reason}", (slot,))
+    if warn and spec.get("base") is not None and len(spec) > 1:
+        with suppress(RecipeError):  # A base need not be whole on its own.
+            for warning in resets(resolve(str(spec["base"]), registry), recipe):
+                warn(warning)
     return recipe
 
 

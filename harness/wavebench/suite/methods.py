@@ -107,10 +107,13 @@ class _Entry:
             bases.entries.setdefault(self.name, self)
 
     def _recipe(self, name: str, settings: _Settings, bases: _Bases) -> Recipe:
+        def warn(warning: str) -> None:
+            self.note(f"method '{self.name}': {warning}")
+
         def resolve_with(parameters: Mapping[str, Any]) -> Recipe:
             more = {f"scheme.{key}": value for key, value in parameters.items()}
             try:
-                return resolve(_spec(settings) | more, bases)
+                return resolve(_spec(settings) | more, bases, warn)
             except RecipeError as error:
                 raise _culprit(error.path, settings, self.node).error(str(error)) from None
 
