@@ -137,8 +137,8 @@ class Parts:
                 self.fields[5] = chance.choice((0, 1, 2, 3, 4, 6, 8, 17, 200, 10**7, 1 << 40))
 
     def parameter(self, chance):
-        kind = chance.choice(sorted(self.stages))
-        name, _, parameters = self.stages[kind]
+        slot = chance.choice(sorted(self.stages))
+        kind, (name, _, parameters) = codec.slot_kind(slot), self.stages[slot]
         known = schemas(kind, name) if name in default_registry().names(kind) else {}
         if known and chance.random() < 0.85:
             key = chance.choice(sorted(known))
@@ -147,11 +147,11 @@ class Parts:
             parameters[chance.choice([*sorted(known), "name", "a.b"])] = chance.choice(NONSENSE)
 
     def stage(self, chance):
-        kind = chance.choice(sorted(self.stages) if chance.random() < 0.9 else codec.SLOTS)
+        kind = chance.choice(sorted(self.stages) if chance.random() < 0.9 else [*codec.SLOT_KINDS])
         if kind != "scheme" and chance.random() < 0.1:
             self.stages.pop(kind, None)
         else:
-            stage = chance.choice(golden_streams.builtins(kind))
+            stage = chance.choice(golden_streams.builtins(codec.slot_kind(kind)))
             self.stages[kind] = [stage.name, stage.version + (chance.random() < 0.05), {}]
 
     def payload(self, chance):

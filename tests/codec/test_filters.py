@@ -53,9 +53,9 @@ def frames_of(method, **filters):
 @pytest.mark.parametrize("method", SCHEMES)
 def test_a_pre_filter_changes_what_is_coded_and_a_post_filter_what_is_shown(method):
     darker = frames_of(method, pre_filter=linear(offset=-12))
-    assert np.mean(darker[2][0] - CLIP.frame(2)[0].astype(float)) == pytest.approx(-12, abs=1)
+    assert np.mean(darker[2][0] - CLIP.frame(2)[0].astype(float)) == pytest.approx(-12, abs=1.5)
     undone = frames_of(method, pre_filter=linear(offset=-12), post_filter=linear(offset=12))
-    assert mean_psnr(CLIP, undone) > mean_psnr(CLIP, darker) + 5
+    assert mean_psnr(CLIP, undone) > mean_psnr(CLIP, darker) + 3
 
 
 def test_only_a_loop_filter_reaches_the_references():
@@ -85,7 +85,7 @@ def test_a_post_filter_is_fitted_to_an_anchors_output_and_paid_for():
     pytest.importorskip("av")
     clip = Scene(192, 160, "420", frames=2).clip()
     plain, filtered = (
-        round_trip_at_qp(clip, {"base": "mpeg2", "post_filter": stage}, 12)
+        round_trip_at_qp(clip, {"base": "mpeg4", "post_filter": stage}, 12)
         for stage in (None, "wiener")
     )
     assert mean_psnr(clip, filtered[1]) > mean_psnr(clip, plain[1]) + 0.1

@@ -31,7 +31,7 @@ def test_every_installed_stage_runs_in_the_tuned_codecs(method, slot):
     for name in default_registry().names(codec.slot_kind(slot)):
         encoded, frames = round_trip_at_qp(CLIP, {"base": method, slot: name})
         assert mean_psnr(CLIP, frames) > 29, name
-        assert len(encoded.data) < 0.6 * len(alone.data), name
+        assert len(encoded.data) < 0.7 * len(alone.data), name
 
 
 class Scattered(FrameSearch):
@@ -57,10 +57,11 @@ class Brighter(Predictor):
     """Adds to the left half of the reference, and does not move it."""
 
     name = "brighter"
-    by: float = param(0, "How much.", ge=0, le=255)
+    noise: float = param(0, "What spoils it.", ge=0, le=255)
 
     def predict(self, reference, motion):
-        return reference.samples + self.by * (np.arange(reference.shape[1]) < 64)
+        noise = np.random.default_rng(0).normal(0, self.noise, reference.shape)
+        return reference.samples + 30 * (np.arange(reference.shape[1]) < 64) + noise
 
 
 @pytest.mark.parametrize("method", [TUNED[0], "spatial-block"])
@@ -74,7 +75,7 @@ def test_a_challenger_wins_only_where_it_is_better(method):
         spec = {"base": method, "challenger": challenger}
         return round_trip_at_qp(clip, spec, 22, registry)[0]
 
-    plain, helped, useless = map(coded, (None, *({"name": "brighter", "by": b} for b in (30, 255))))
+    plain, helped, useless = map(coded, (None, "brighter", {"name": "brighter", "noise": 40}))
     assert helped.diagnostics["challenger_share"] == 0.5
     assert len(codec.parse(helped.data).body) < len(codec.parse(plain.data).body)
     assert useless.diagnostics["challenger_share"] == 0

@@ -1,8 +1,8 @@
 """The half of the closed loop that encoder and decoder share, so that they cannot drift apart.
 
-A packet's side data holds, in this order: a byte that is 1 for an intra frame, if the scheme
-`marks_intra`; the planes' means, in an intra frame; and one chunk for the challenger, if there is
-one, and for each loop and post filter. Whatever would say nothing new is left out.
+A packet's side data holds, in this order: a byte for the kind of frame, if the scheme
+`marks_intra`; the planes' means, in an intra frame; and one chunk for the challenger, unless the
+kind rules it out, and for each loop and post filter. Whatever would say nothing new is left out.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -38,7 +38,7 @@ from wavebench.toolkit.loops.prediction import MotionModel, Prediction
 if TYPE_CHECKING:
     from wavebench.toolkit.loops.frame_loop import FrameLoop
 
-INTER, INTRA = b"\0", b"\1"
+INTER, INTRA, CHALLENGED = b"\0", b"\1", b"\2"
 
 
 @dataclass(frozen=True)
@@ -119,23 +119,26 @@ class LoopState:
 
     def pack(self, side: Side) -> bytes:
         """Return side data as bytes."""
-        chunks = [side.flags] * ("challenger" in self.recipe) + [*side.filters]
+        kind = INTRA if side.means is not None else CHALLENGED if side.flags else INTER
+        chunks = [side.flags] * self._has_flags(kind) + [*side.filters]
         chunks += [b""] * (len(self.filters) - len(side.filters))
         data = (side.means or b"") + (join_chunks(chunks) if any(chunks) else b"")
-        kind = INTER if side.means is None else INTRA
         return kind + data if data and self.scheme.marks_intra else data
+
+    def _has_flags(self, kind: bytes) -> bool:
+        return "challenger" in self.recipe and (kind == CHALLENGED or not self.scheme.marks_intra)
 
     def unpack(self, turn: Turn, data: bytes) -> Side:
         """Undo `pack`."""
         kind, data = (data[:1], data[1:]) if self.scheme.marks_intra else (b"", data)
-        if kind not in (b"", INTER, INTRA):
+        challenged = self._has_flags(kind)
+        if kind not in (b"", INTER, INTRA) and not (kind == CHALLENGED and challenged):
             raise StreamError(f"frame {turn.frame} is of the unknown kind {kind[0]}")
         means, planes = None, len(self.format.shapes)
         if kind == INTRA or not turn.references:
             means, data = data[:planes], data[planes:]
             if len(means) not in (0, planes):
                 raise StreamError(f"an intra frame has {len(means)} means for {planes} planes")
-        challenged = "challenger" in self.recipe
         count = challenged + len(self.filters)
         if data and not count:
             raise StreamError(f"frame {turn.frame} has side data that no stage reads")
