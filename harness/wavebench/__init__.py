@@ -9,13 +9,22 @@ from typing import TYPE_CHECKING, Any
 from wavebench import moved as moved
 
 if TYPE_CHECKING:
-    from wavebench.notebook import decode, encode, load_results, read_frames, run_point, run_suite
+    from wavebench.notebook import (
+        collect,
+        decode,
+        encode,
+        load_results,
+        read_frames,
+        run_point,
+        run_suite,
+    )
     from wavebench.report.figures.arrays import bd_quality, bd_rate
 
 __version__ = "0.1.0"
 __all__ = [
     "bd_quality",
     "bd_rate",
+    "collect",
     "decode",
     "encode",
     "load_results",

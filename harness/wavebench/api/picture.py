@@ -21,10 +21,14 @@ class Plane:
     numbers, and a temporal subband may leave that range. Never modify it.
     """
 
-    def __init__(self, samples: Array, bit_depth: int = 8, subsampling: Shape = (1, 1)) -> None:
+    def __init__(
+        self, samples: Array, bit_depth: int = 8, subsampling: Shape = (1, 1), index: int = 0
+    ) -> None:
         self.samples: Array = np.ascontiguousarray(samples, np.float32)
         self.bit_depth = bit_depth
         self.subsampling = subsampling
+        self.index = index
+        """Its place in the picture: 0 for luma."""
         self._cache: dict[Hashable, Any] = {}
 
     @property
@@ -43,8 +47,8 @@ class Plane:
         return self.cached(("padded", margin), lambda: np.pad(self.samples, margin, mode="edge"))
 
     def like(self, samples: Array) -> "Plane":
-        """Return a plane of the same depth and subsampling that holds other samples."""
-        return Plane(samples, self.bit_depth, self.subsampling)
+        """Return a plane of the same depth, subsampling and place that holds other samples."""
+        return Plane(samples, self.bit_depth, self.subsampling, self.index)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +60,8 @@ class Picture:
     @classmethod
     def of(cls, arrays: Iterable[Array], format: Format) -> Self:
         """Wrap one array per plane of ``format``."""
-        pairs = zip(arrays, format.subsamplings, strict=True)
-        return cls(tuple(Plane(array, format.bit_depth, factors) for array, factors in pairs))
+        pairs = enumerate(zip(arrays, format.subsamplings, strict=True))
+        return cls(tuple(Plane(a, format.bit_depth, factors, i) for i, (a, factors) in pairs))
 
     @property
     def luma(self) -> Plane:

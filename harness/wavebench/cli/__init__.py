@@ -15,6 +15,7 @@ COMMANDS = (
     "report",
     "compare",
     "show",
+    "collect",
     "encode",
     "decode",
     "inspect",

@@ -16,6 +16,33 @@ PluginFiles = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE.py", help="Load a plugin file. May be repeated."),
 ]
+SuiteName = Annotated[
+    str,
+    typer.Argument(metavar="SUITE", help="A YAML file, or a shipped suite such as quickstart."),
+]
+MostFrames = Annotated[
+    int | None, typer.Option(metavar="N", help="Code at most N frames of each sequence.")
+]
+StandIns = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=PATH",
+        help="Use a file in place of a sequence, or a folder in place of a set. Repeatable.",
+    ),
+]
+
+
+def stand_ins(pairs: list[str]) -> dict[str, str | Path]:
+    """Read what ``--sequence`` was given."""
+    found: dict[str, str | Path] = {}
+    for pair in pairs:
+        name, _, path = pair.partition("=")
+        if not name or not path:
+            raise InputError(f"--sequence {pair}: write NAME=PATH, such as demo=clip.y4m")
+        if name in found:
+            raise InputError(f"--sequence names '{name}' twice. Remove one")
+        found[name] = path
+    return found
 
 
 def warn(message: str) -> None:

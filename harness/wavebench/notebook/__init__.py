@@ -2,5 +2,6 @@
 
 from wavebench.notebook.points import decode, encode, read_frames, run_point
 from wavebench.notebook.suites import load_results, run_suite
+from wavebench.notebook.training import collect
 
-__all__ = ["decode", "encode", "load_results", "read_frames", "run_point", "run_suite"]
+__all__ = ["collect", "decode", "encode", "load_results", "read_frames", "run_point", "run_suite"]
