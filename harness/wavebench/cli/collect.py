@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from wavebench.cli.options import MostFrames, PluginFiles, StandIns, SuiteName, stand_ins
+from wavebench.cli.terminal import stdout_aside
 
 
 def command(
@@ -40,16 +41,17 @@ def command(
     from wavebench.notebook.training import collect
 
     try:
-        count = collect(
-            suite,
-            at,
-            patch=patch,
-            patches=patches,
-            seed=seed,
-            frames=frames,
-            sequences=stand_ins(sequence or []),
-            plugins=plugin or (),
-        ).save(out, force)
+        with stdout_aside():
+            count = collect(
+                suite,
+                at,
+                patch=patch,
+                patches=patches,
+                seed=seed,
+                frames=frames,
+                sequences=stand_ins(sequence or []),
+                plugins=plugin or (),
+            ).save(out, force)
     except KeyboardInterrupt:
         print("Interrupted. Finished points are kept: run again to go on.", file=sys.stderr)
         raise typer.Exit(130) from None

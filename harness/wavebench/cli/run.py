@@ -6,16 +6,12 @@ from typing import Annotated
 
 import typer
 
-from wavebench.cli.options import PluginFiles
+from wavebench.cli.options import MostFrames, PluginFiles, StandIns, SuiteName, stand_ins
 from wavebench.cli.terminal import stdout_aside
-from wavebench.errors import InputError
 
 
 def command(
-    suite: Annotated[
-        str,
-        typer.Argument(metavar="SUITE", help="A YAML file, or a shipped suite such as quickstart."),
-    ],
+    suite: SuiteName,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="The result folder.", show_default="results/NAME"),
@@ -27,16 +23,8 @@ def command(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
-    frames: Annotated[
-        int | None, typer.Option(metavar="N", help="Code at most N frames of each sequence.")
-    ] = None,
-    sequence: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME=PATH",
-            help="Use a file in place of a sequence, or a folder in place of a set. Repeatable.",
-        ),
-    ] = None,
+    frames: MostFrames = None,
+    sequence: StandIns = None,
     plugin: PluginFiles = None,
     timeout: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Fail a point that takes longer.")
@@ -49,7 +37,7 @@ def command(
     from wavebench.runner.session import Options, run
     from wavebench.suite import load_suite
 
-    options = Options(out, jobs, scheduler, frames, _stand_ins(sequence or []), timeout, force)
+    options = Options(out, jobs, scheduler, frames, stand_ins(sequence or []), timeout, force)
     progress = Progress()
     try:
         with stdout_aside():
@@ -61,15 +49,3 @@ def command(
     print_report([result])
     if any(record.status == "failed" for record in result.records):
         raise typer.Exit(1)
-
-
-def _stand_ins(pairs: list[str]) -> dict[str, str | Path]:
-    found: dict[str, str | Path] = {}
-    for pair in pairs:
-        name, _, path = pair.partition("=")
-        if not name or not path:
-            raise InputError(f"--sequence {pair}: write NAME=PATH, such as demo=clip.y4m")
-        if name in found:
-            raise InputError(f"--sequence names '{name}' twice. Remove one")
-        found[name] = path
-    return found
