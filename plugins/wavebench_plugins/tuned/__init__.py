@@ -30,6 +30,18 @@ def wavebench_schemes() -> list[type[Scheme]]:
 def wavebench_methods() -> list[Method]:
     return [
         Method(
+            "tuned-intra",
+            "The best still coder that the built-in stages make",
+            {
+                "scheme": "hybrid",
+                "transform": {"name": "dwt", "levels": 6},
+                "entropy_coder": "context",
+                "loop_filter": "wiener",
+                "rate_control": "constant-quality",
+            },
+            gives_way=True,
+        ),
+        Method(
             "tuned-low-delay",
             "Every tool that pays, predicting from earlier frames only",
             {"scheme": "layered", "transform": {"name": "dwt", "levels": 5}},
