@@ -11,6 +11,7 @@ sequences:
   - foreman300_cif
   - coastguard300_cif
 planes: all
+conditions: {intra_period: 0}
 rates: {bpp: [0.0625, 0.125, 0.25, 0.5]}
 anchor: x264-low
 methods:

@@ -1,7 +1,13 @@
 import pytest
 
+import wavebench
+from support import panning_clip
+from wavebench import codec
 from wavebench.api import Conditions
+from wavebench.registry import default_registry
+from wavebench.results import load_runs
 from wavebench.suite import SuiteError, load_suite, stated_conditions
+from wavebench.video import write_y4m
 
 RANDOM_ACCESS = {"delay": "random-access", "intra_period": 16}
 STRANGER = """
@@ -38,9 +44,61 @@ def load(conditions, *methods, plugins=()):
 
 
 def test_one_key_sets_every_method():
-    methods = "x264", "x265", "svt-av1", "mpeg4", "mctf-ind", "spiht3d"
-    assert load(RANDOM_ACCESS, *methods) == ([("random-access", 16)] * 6, [])
-    assert load("intra", "x264", "snow", "spiht3d") == ([("intra", 1)] * 3, [])
+    methods = "x264", "x265", "svt-av1", "mpeg4", "mctf-ind", "spiht3d", "tuned-low-delay"
+    assert load(RANDOM_ACCESS, *methods) == ([("random-access", 16)] * 7, [])
+    assert load("intra", "x264", "snow", "spiht3d", "rwmh") == ([("intra", 1)] * 4, [])
+
+
+@pytest.mark.parametrize(
+    "wanted", [Conditions("intra"), Conditions("low", 8), Conditions("random-access", 32)], ids=str
+)
+def test_every_method_follows_or_says_why_not(wanted):
+    for name in default_registry().names("method"):
+        try:
+            [stated], notes = load(vars(wanted), name)
+        except SuiteError as error:
+            stated, notes = None, str(error)
+        if stated is None:
+            assert codec.resolve(name).scheme.name in ("mctf", "3d")
+            assert "draws on later frames" in notes
+        else:
+            assert Conditions(*stated).within(wanted), name
+            assert len(notes) == (Conditions(*stated) != wanted), name
+
+
+@pytest.mark.parametrize("delay", ["low", "random-access"])
+@pytest.mark.parametrize("method", ["x264", "x265", "svt-av1", "tuned-low-delay"])
+def test_the_stream_has_the_intra_frames_that_were_asked_for(method, delay):
+    def costly_frames(period):
+        suite = {"sequences": "demo", "conditions": {"delay": delay, "intra_period": period}}
+        [point] = load_suite(suite | {"methods": [{"name": method, "scheme.qp": 30}]}).points
+        stream = codec.parse(codec.encode(clip, point.recipe, None).data)
+        sizes = [frame["texture"] for frame in stream.frame_bits()]
+        return [frame for frame, size in enumerate(sizes) if size > sizes[0] / 2]
+
+    clip = panning_clip(64, 64, 17, "420", shift=(0, 1))
+    assert costly_frames(0) == [0]
+    assert costly_frames(8) == [0, 8, 16]
+    assert costly_frames(1) == [*range(17)]
+
+
+@pytest.mark.parametrize(
+    ("name", "stated"),
+    [
+        ("all-intra", ("intra", 1)),
+        ("low-delay", ("low", 0)),
+        ("random-access", ("random-access", 32)),
+    ],
+)
+def test_a_ready_suite_takes_any_set(name, stated, tmp_path):
+    (folder := tmp_path / "mine").mkdir()
+    for member, clip in {"a": panning_clip(64, 64, 3, "420"), "b": panning_clip(70, 40, 2)}.items():
+        write_y4m(folder / f"{member}.y4m", clip.format, clip)
+    rows = wavebench.run_suite(name, tmp_path / "out", sequences={"clips": folder}, jobs=1)
+    assert len(rows) == 2 * 4 * 4
+    found = {(row["status"], row["set"], row["delay"], row["intra_period"]) for row in rows}
+    assert found == {("ok", "clips", *stated)}
+    assert list(load_runs(tmp_path / "out")[0].notes) == ["set 'clips' stands for mine"]
 
 
 def test_without_a_period_no_method_has_one():
