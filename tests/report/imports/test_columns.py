@@ -50,7 +50,7 @@ def test_a_refusal_names_the_option_that_settles_it(bd, table, headings, cells, 
     text = table(f"sequence,method,{headings}", "{run}," + cells)
     with pytest.raises(InputError, match=re.escape(quoted)) as caught:
         bd(text)
-    (option,) = shlex.split(re.search(r"--column ('.*?'|[^\s,]+)", str(caught.value))[1])
+    (option,) = shlex.split(re.findall(r"--column ('.*?'|[^\s,]+)", str(caught.value))[-1])
     assert bd(text, option) == TEN_LESS
 
 
@@ -110,3 +110,8 @@ def test_every_way_in_takes_the_choice(tmp_path, table):
     assert "2 same" in command("compare", path, path, "--column", "kbps=Rate").stdout
     with pytest.warns(UserWarning, match="Rate as kbps"):
         assert wavebench.load_results(path, columns={"mbps": "Rate"})[0]["kbps"] == 200_000
+
+
+def test_an_error_alone_is_a_metric(bd):
+    rows = [f"s,{m},{k * r},{900 / r}" for m, k in (("base", 1), ("new", 0.9)) for r in (2, 4, 9)]
+    assert bd("\n".join(["sequence,method,bpp,MSE", *rows])) == {("s", "new"): -10}

@@ -35,7 +35,7 @@ def jvet_sheet(factor):
         ["", "", "", "Tested", *[""] * 4, "Reference", *[""] * 4, "BD-rate (piecewise cubic)"],
         ["", "", "QPISlice", *block, *block, "Y", "U"],
     ]
-    for first, name in ((["Class B", "1080p"], "Kimono"), ([], "Cactus"), (["Class C"], "BQMall")):
+    for first, name in ((["Class B", "4K"], "Kimono"), ([], "Cactus"), (["Class C"], "BQMall")):
         for i, (qp, rate, psnr) in enumerate(POINTS):
             figures = [[r, psnr, psnr + 4, 3600, 1] for r in (rate * factor, rate)]
             rows.append(

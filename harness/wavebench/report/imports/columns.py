@@ -39,7 +39,8 @@ def settle(table: Table) -> None:
 def _name_unheaded(table: Table) -> None:
     """JVET's sheets put the class and the sequence in columns without a heading, or in titles."""
     nameless = [c for c in table.columns if not c.heading and c.kind == Kind.REMARK]
-    texts = [column for column in nameless if column.filled and not column.figures]
+    # Under the name of a class stands its size, and 4K passes for a number.
+    texts = [c for c in nameless if c.filled and 2 * len(c.figures) <= len(c.filled)]
     for column in texts + [c for c in table.columns if c.role == TITLE]:
         classes = [text_of(cell) for cell in column.cells]
         classes = [name if re.match(r"(?i)class\b", name) else "" for name in classes]

@@ -102,7 +102,7 @@ _NAMES = {
     Kind.REMARK: {
         "name": "name|content|source|input|(input|source)?file(name)?",
         "remark": r"(remark|note|comment)s?|description|date|time(stamp|s)?|year|host|path|cmd|"
-        r"command|id|index|row|no|unnamed\d*|.*(md5|hash|checksum|cycles|instr)|mse.*",
+        r"command|id|index|row|no|unnamed\d*|.*(md5|hash|checksum|cycles|instr)",
     },
 }
 _WORDS = {

@@ -10,7 +10,7 @@ from wavebench.report.imports.headings import LADDER, Kind, plain
 from wavebench.report.imports.table import Column, Table
 
 _GROUP = r"(class|set|all|of|over|the|sequences|clips|videos|images|[a-h]\d?|\d+)"
-_MEAN = "averages?|avg|overall|geomean|mittelwert|durchschnitt|moyenne|promedio|平均值?|평균"
+_MEAN = "averages?|avg|overall|geomean|mittelwert|durchschnitt|gesamt|moyenne|promedio|平均值?|평균"
 _SUMMARY = re.compile(
     rf".+_({_MEAN}|mean)|time_ratio|class_[a-h]\d?|all_(sequences|classes)|"
     rf"({_GROUP}_)*({_MEAN}|mean|(grand_|sub)?total|sum|summary|median|all)(_{_GROUP})*"

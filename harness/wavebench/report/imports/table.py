@@ -60,7 +60,7 @@ class Table:
 
     def two_readings(self, first: Column, second: Column) -> InputError:
         """Return the refusal of two columns that have an equal claim to a role."""
-        remedy = f"choose one, as in {second.option(first.role)}"
+        remedy = f"choose one, with {first.option(first.role)} or {second.option(first.role)}"
         if plain(first.heading) == plain(second.heading):
             remedy = (
                 "put each method's name above its columns if they stand side by side, or else "
