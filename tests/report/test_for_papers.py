@@ -149,6 +149,8 @@ def test_a_latex_table_says_what_it_shows(runs):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_latex_compiles_and_fits_the_page(runs, curve, tmp_path):
     runs[0].records.extend(r for i in range(50) for r in curve(NAMES[0], 0, f"c{i}", set="c"))
+    other = {"scheme": {"name": "a scheme whose name takes more than a line"}}
+    runs[0].records.extend(curve("a method with a name that is as long", 1, "a1", recipe=other))
     (tmp_path / "t.tex").write_text(to_latex(compose(analyse(runs), ["all"], document=True)))
     (tmp_path / "paper.tex").write_text(
         r"\documentclass[twocolumn]{article}\usepackage{booktabs}"

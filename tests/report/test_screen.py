@@ -1,3 +1,4 @@
+import io
 import math
 import random
 
@@ -5,8 +6,10 @@ import pytest
 from scipy.interpolate import PchipInterpolator
 
 from wavebench.report import analyse
+from wavebench.report.exports.terminal import show
 from wavebench.report.figures.distance import distances
 from wavebench.report.views import charts
+from wavebench.report.views.document import Cell, Table
 from wavebench.results.record import Run
 
 
@@ -82,3 +85,15 @@ def test_a_lone_sequence_has_a_table_of_bd_rates_only_on_request(curve, page):
     runs = [Run("suite", curve("a") + curve("b", 3))]
     assert ["b", "-50.00%"] in [line.split() for line in page(runs, ["bd"]).splitlines()]
     assert "BD-rate against" not in page(runs) + page(runs, ["all"])
+
+
+def test_a_dropped_column_takes_its_mark_out_of_the_key(curve, page):
+    runs = [Run("suite", curve("a") + curve("b" * 66, 1))]
+    assert "* No other method" in page(runs, ["ranking"], 160)
+    assert "*" not in page(runs, ["ranking"])
+
+
+def test_a_name_wraps_before_a_figure_parts_from_its_unit():
+    table = Table("", ["Method", "Gain"], "lr", [[Cell("m" * 90), Cell("+1.00 dB")]])
+    show([table], out := io.StringIO(), 80)
+    assert "+1.00 dB" in out.getvalue()

@@ -75,11 +75,14 @@ def _pages(table: Table) -> Iterator[Table]:
 
 
 def _float(table: Table, label: str) -> str:
-    columns = ""
-    for index, side in enumerate(table.align):
-        long = any(len(row[index].text) > _LONGEST_CELL for row in table.rows)
-        share = 0.6 if len(table.align) == 2 else 0.28
-        columns += rf"p{{{share}\linewidth}}" if long else side
+    long = [
+        any(len(c.text) > _LONGEST_CELL for c in cells) for cells in zip(*table.rows, strict=True)
+    ]
+    share = (0.6 if not all(long) else 0.44) if len(long) == 2 else 0.28
+    wrapped = rf"p{{{share}\linewidth}}"
+    columns = "".join(
+        wrapped if is_long else side for is_long, side in zip(long, table.align, strict=True)
+    )
     body = []
     for index, row in enumerate(table.rows):
         body += [r"\midrule"] * (index in table.breaks)

@@ -17,7 +17,7 @@ from rich.style import Style
 
 from wavebench.report.exports.canvas import Line, draw
 from wavebench.report.views.document import Block, Cell, Chart, Heading, Hint, Table, printable
-from wavebench.report.views.wording import unmarked
+from wavebench.report.views.wording import key_to_marks, unmarked
 
 _STYLES = {"good": "green", "bad": "red", "warn": "yellow", "strong": "bold"}
 _GAP = 2
@@ -115,7 +115,7 @@ def _natural_widths(table: Table) -> list[int]:
 
 def _narrowed(table: Table, width: int) -> Table:
     """Drop spare columns until no name has to wrap, and say which."""
-    dropped = []
+    whole, dropped = table, []
     for name in table.spare:
         widths = _natural_widths(table.without_bars())
         if name in table.header and sum(widths) + _GAP * (len(widths) - 1) > width:
@@ -123,7 +123,13 @@ def _narrowed(table: Table, width: int) -> Table:
             dropped.append(name.replace("\n", " "))
     if not dropped:
         return table
-    return replace(table, caption=f"{table.caption} No room for {', '.join(dropped)}.".strip())
+    caption = table.caption.replace(_key(whole), _key(table))
+    return replace(table, caption=f"{caption.strip()} No room for {', '.join(dropped)}.".strip())
+
+
+def _key(table: Table) -> str:
+    figures = table.columns([i for i, side in enumerate(table.align) if side == "r"])
+    return key_to_marks(cell for row in figures.rows for cell in row)
 
 
 def _fit(table: Table, width: int) -> tuple[Table, list[int]]:
@@ -136,16 +142,20 @@ def _fit(table: Table, width: int) -> tuple[Table, list[int]]:
             return _fit(table.without_bars(), width)
         widths[bar] = min(room, _BAR_WIDTHS[1])
         return table, widths
-    words = [
-        max(map(cell_len, " ".join([name, *_texts(table, column), "-"]).split()))
-        for column, name in enumerate(table.header)
-    ]
+    words = [_longest_word(table, column) for column in range(len(widths))]
     widths = [min(one, width) for one in widths]
     for _ in range(sum(widths) + _GAP * (len(widths) - 1) - width):
         # A column that breaks between words goes before one that would break inside a word.
         widest = max(range(len(widths)), key=lambda c: (widths[c] > words[c], widths[c]))
         widths[widest] = max(widths[widest] - 1, 2)
     return table, widths
+
+
+def _longest_word(table: Table, column: int) -> int:
+    """Return the least width at which no word breaks, and no figure parts from its unit."""
+    texts = _texts(table, column)
+    words = texts if table.align[column] == "r" else " ".join(texts).split()
+    return max(map(cell_len, [*table.header[column].split(), *words, "-"]))
 
 
 def _table(table: Table, width: int) -> Iterator[Line]:

@@ -117,7 +117,13 @@ def by_sequence(report: Report) -> Iterator[Table]:
         groups.append(alone)
     if len(alone) > 1 or len(groups) > 1:
         groups.append([_of_means(report, "Mean of all" if report.sets else "Mean")])
-    down = bool(report.sets) or len(alone) > max(_MOST_ACROSS, len(report.methods))
+    # Sets are groups of rows, unless that would make the table wider than it is long.
+    lines, methods = sum(map(len, groups)), len(report.methods)
+    down = (
+        methods <= max(_MOST_ACROSS, lines)
+        if report.sets
+        else len(alone) > max(_MOST_ACROSS, methods)
+    )
     yield _table(report, "BD-rate", groups, True, down)
     yield _table(report, bd_label(report.metric), groups, False, down)
 
