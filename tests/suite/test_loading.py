@@ -129,6 +129,7 @@ def test_paths_start_from_the_suite_and_may_hold_spaces_and_accents(load, tmp_pa
         ("  - demo", "\t- demo", 3, "tab"),
         ("  - demo", "\xa0 - demo", 3, "no-break space"),
         ("planes: luma", "planes:\tluma", 4, "tab"),
+        ("planes: luma", "planes:\xa0luma", 4, "no-break space"),
         ("bpp", "bbp", 5, "Did you mean 'bpp'?"),
         ("{bpp: [0.1, 0.5]}", "[0.1]", 5, "need a unit"),
         ("0.1, 0.5", "0,1, 0,5", 5, "decimals take a point"),

@@ -182,6 +182,10 @@ def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str], file: str) -> S
     problem = str(error.problem)
     if "\\t" in problem:
         return Node(None, file, line + 1).error("YAML allows no tab here. Use spaces")
+    for number, text in enumerate(lines[: line + 1], 1):
+        if found := re.match(r"[\s-]*[\w.]+:([\xa0\u3000])", text):
+            blank = _LOOKALIKES[found[1]]
+            return Node(None, file, number).error(f"{blank} follows the colon. Use a plain space")
     if error.context and error.context_mark and error.context_mark.line != line:
         problem += f" ({error.context} that starts on line {error.context_mark.line + 1})"
     remedy = "Check the indentation and brackets, and quote text that holds : # [ { or ,"
