@@ -2,6 +2,7 @@
 
 from wavebench.api.clock import discount, untimed
 from wavebench.api.conditions import Conditions
+from wavebench.api.files import file_hash
 from wavebench.api.filters import Filter, FilterContext
 from wavebench.api.hookspecs import hookimpl
 from wavebench.api.layers import add_layer, add_lines, mark_frame
@@ -26,7 +27,7 @@ from wavebench.api.scheme import (
     frame_checksum,
     next_packet,
 )
-from wavebench.api.stage import Method, Stage, param
+from wavebench.api.stage import Complexity, Method, Stage, param
 from wavebench.api.stages import (
     EntropyCoder,
     Estimator,
@@ -50,6 +51,7 @@ __all__ = [
     "ByteReader",
     "Clip",
     "CodedFrame",
+    "Complexity",
     "Conditions",
     "DecodeJob",
     "DenseMotion",
@@ -97,6 +99,7 @@ __all__ = [
     "block_grid",
     "convert",
     "discount",
+    "file_hash",
     "frame_checksum",
     "hookimpl",
     "join_chunks",

@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from wavebench.api.files import file_parameters, map_files, reference
+from wavebench.video.frames import Format
 
 if TYPE_CHECKING:
     from wavebench.api.scheme import Recipe
@@ -34,6 +35,15 @@ def param(default: Any, doc: str, *, later: bool = False, **limits: Any) -> Any:
     return Field(default=default, description=doc, **limits)
 
 
+@dataclass(frozen=True)
+class Complexity:
+    """What a learned stage costs, as papers state it."""
+
+    parameters: int
+    multiply_adds: float | None = None
+    """For each luma pixel of a frame, with the work on all planes counted. None if unknown."""
+
+
 class Stage(BaseModel):
     """A frozen set of parameters with the code that they steer.
 
@@ -51,6 +61,9 @@ class Stage(BaseModel):
     """Raise this when old streams would decode differently. They are then refused."""
     runs_commands: ClassVar[bool] = False
     """Whether parameters name programs to run. A stream may then ask for it only with consent."""
+    portable: ClassVar[bool] = True
+    """False if another machine may compute other bits, as a network in floats may. Its streams then
+    hold a checksum of each frame, and a decoder that drifts stops."""
     gives_way: ClassVar[bool] = False
     """Whether another plugin may take this name, which it may have used before this stage did."""
 
@@ -71,6 +84,10 @@ class Stage(BaseModel):
 
     def missing(self) -> str | None:
         """Say what must be installed first, if anything. Its points are then ``unavailable``."""
+        return None
+
+    def complexity(self, format: Format) -> Complexity | None:
+        """Return what its model costs on frames of ``format``, for the ``speed`` view."""
         return None
 
     def programs(self) -> Mapping[str, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from wavebench.api import DecodeJob, Format, Frame, Recipe, Trace, convert
+from wavebench.api import Array, DecodeJob, Format, Frame, Recipe, Trace, convert
 from wavebench.api.clock import Stopwatch
 from wavebench.api.scheme import frame_checksum
 from wavebench.codec import filters
@@ -13,7 +13,7 @@ from wavebench.codec.files import refuse_strangers
 from wavebench.codec.limits import require_memory, running_out
 from wavebench.codec.rates import Rate
 from wavebench.codec.recipes import RecipeError, resolve
-from wavebench.codec.stream import Stream, parse
+from wavebench.codec.stream import Stream, parse, passes
 from wavebench.errors import InputError, StreamError, WavebenchError
 from wavebench.registry import Registry
 
@@ -35,6 +35,8 @@ class Decoded:
     watch: Stopwatch
     start: int = 0
     """The first frame that is yielded. Decoding may have to begin earlier."""
+    checks: Array | None = None
+    """As in `Stream`."""
 
     @property
     def coded(self) -> Format:
@@ -67,8 +69,19 @@ class Decoded:
                     "something that the stream does not hold, or it is not deterministic. Look "
                     "for a global, a class attribute or a cache that keeps the current frame"
                 )
+            if self.checks is not None and not passes(self.checks[index], frame_checksum(frame)):
+                raise self._drifted(index)
             if index >= self.start:
                 yield convert(frame, self.coded, self.format)
+
+    def _drifted(self, index: int) -> WavebenchError:
+        stages = self.job.recipe.sent.values()
+        names = [f"{s.kind.replace('_', ' ')} '{s.name}'" for s in stages if not s.portable]
+        return WavebenchError(
+            f"frame {index} fails its checksum: this decoder has drifted from the encoder, since "
+            f"{' or '.join(dict.fromkeys(names)) or 'a stage'} is not portable. Decode the stream "
+            "on the kind of CPU, and with the libraries, that encoded it"
+        )
 
 
 def stream_recipe(stream: Stream, registry: Registry | None = None) -> Recipe:
@@ -144,4 +157,5 @@ def decode(
         fps=None if format.fps is None else format.fps / fps_divisor,
     )
     frames = -(-(stream.frames - start) // fps_divisor)
-    return Decoded(output, frames, job, checksums or {}, Stopwatch(), start // fps_divisor)
+    checks = None if any(asked.values()) else stream.checks
+    return Decoded(output, frames, job, checksums or {}, Stopwatch(), start // fps_divisor, checks)

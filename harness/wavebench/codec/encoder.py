@@ -3,19 +3,24 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, Context
+from itertools import islice
 
 from wavebench.api import (
     Array,
     Clip,
+    Complexity,
+    DecodeJob,
     EncodeJob,
     Format,
     Frame,
     PacketWriter,
     Recipe,
     convert,
+    frame_checksum,
     untimed,
 )
 from wavebench.api.clock import Stopwatch
+from wavebench.api.packets import read_packets
 from wavebench.codec import filters
 from wavebench.codec.colour import check_conversion, coded_format, stream_format
 from wavebench.codec.limits import require_memory, running_out
@@ -101,7 +106,8 @@ def encode(
     check_conversion(clip.format, scheme)
     require_memory(clip.format)
     format = stream_format(clip.format, tagged)
-    header = write_header(format, frames, recipe)
+    portable = all(stage.portable for stage in recipe.sent.values())
+    header = write_header(format, frames, recipe, () if portable else [0] * frames)
     overhead = 0 if "header" in uncounted else len(header) + CHECKSUM_SIZE
     budget = None
     if rate is not None:
@@ -118,13 +124,46 @@ def encode(
         raise _too_low(error, error.needed + overhead, rate, clip) from None
     if len(job.out.data) < frames:
         raise WavebenchError(f"the {scheme.name} scheme must write a packet for every frame")
+    if not portable:
+        with running_out(clip.format), watch:
+            header = write_header(format, frames, recipe, _checksums(job))
     data = seal(header + job.out.data)
     counted = _counted(data, uncounted, scheme.name)
     if budget is not None and scheme.keeps_budget and counted - overhead > budget:
         raise WavebenchError(
             f"the {scheme.name} scheme wrote {counted - overhead} bytes on a budget of {budget}"
         )
-    return Encoded(data, counted, watch.seconds, job.diagnostics, job.checksums, job.warnings)
+    diagnostics = job.diagnostics | _complexity(recipe, coded.format)
+    return Encoded(data, counted, watch.seconds, diagnostics, job.checksums, job.warnings)
+
+
+def _checksums(job: EncodeJob) -> list[int]:
+    """Return the checksum of each frame. An open loop has to decode for that."""
+    frames, body = len(job.clip), bytes(job.out.data)
+    if job.checksums.keys() >= set(range(frames)):
+        return [job.checksums[index] for index in range(frames)]
+    decoding = DecodeJob(
+        job.clip.format, frames, job.recipe, lambda: (p for p, _ in read_packets(body, frames))
+    )
+    checksums = [*map(frame_checksum, islice(filters.decode(decoding), frames))]
+    if len(checksums) < frames:
+        raise StreamError(f"the stream ends after {len(checksums)} of its {frames} frames")
+    return checksums
+
+
+def _complexity(recipe: Recipe, format: Format) -> dict[str, float]:
+    """Add up what the stages state. A sum that would leave out a model's work is not given."""
+    stated = []
+    for stage in recipe.running.values():
+        if not isinstance(cost := stage.complexity(format), Complexity | None):
+            raise WavebenchError(f"complexity() of '{stage.name}' must return a Complexity or None")
+        stated += [cost] if cost else []
+    if not stated:
+        return {}
+    total: dict[str, float] = {"parameters": sum(int(cost.parameters) for cost in stated)}
+    if all(cost.multiply_adds is not None for cost in stated):
+        total["multiply_adds"] = sum(float(cost.multiply_adds or 0) for cost in stated)
+    return total
 
 
 def _counted(data: bytes, uncounted: Collection[str], scheme: str) -> int:

@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -23,7 +23,9 @@ PARTS = ("header", "motion", "texture")
 
 _CHROMAS = ("mono", "420", "422", "444", "411", "rgb")
 _MATRICES: tuple[Matrix | None, ...] = (None, "bt601", "bt709", "bt2020")
-_FULL_RANGE, _MATRIX_SHIFT, _HAS_ASPECT = 1 << 7, 8, 1 << 10
+_FULL_RANGE, _MATRIX_SHIFT, _HAS_ASPECT, _HAS_CHECKS = 1 << 7, 8, 1 << 10, 1 << 11
+_CHECK = np.dtype("<u2")
+"""What a stream keeps of a frame's checksum: the low bits."""
 
 # The preset dictionary for the recipe's text. It is part of the format: never change it.
 _VOCABULARY = (
@@ -70,6 +72,8 @@ class Stream:
     body: memoryview
     size: int
     """Bytes in the whole stream."""
+    checks: Array | None = None
+    """A part of each frame's checksum, if a stage is not portable."""
 
     def packets(self) -> Iterator[Packet]:
         """Yield the packets in coding order."""
@@ -97,8 +101,10 @@ class Stream:
         return table
 
 
-def write_header(format: Format, frames: int, recipe: Recipe) -> bytes:
-    """Return all that comes before the packets."""
+def write_header(
+    format: Format, frames: int, recipe: Recipe, checksums: Sequence[int] = ()
+) -> bytes:
+    """Return all that comes before the packets, with a part of any frames' ``checksums``."""
     stages = {
         kind: [stage.name, stage.version, stage.model_dump(mode="json")]
         for kind, stage in recipe.sent.items()
@@ -111,10 +117,16 @@ def write_header(format: Format, frames: int, recipe: Recipe) -> bytes:
     fps = (format.fps.numerator, format.fps.denominator) if format.fps else (0, 0)
     samples = (format.bit_depth - 8) << 3 | _CHROMAS.index(format.chroma)
     samples |= _FULL_RANGE * (format.range == "full") | _HAS_ASPECT * bool(format.aspect)
-    samples |= _MATRICES.index(format.matrix) << _MATRIX_SHIFT
+    samples |= _MATRICES.index(format.matrix) << _MATRIX_SHIFT | _HAS_CHECKS * bool(checksums)
     aspect = format.aspect.as_integer_ratio() if format.aspect else ()
     fields = (VERSION, format.width, format.height, samples, *fps, frames, *aspect, len(packed))
-    return MAGIC + b"".join(map(varint, fields)) + packed
+    checks = np.array(checksums, np.uint32).astype(_CHECK).tobytes()
+    return MAGIC + b"".join(map(varint, fields)) + packed + checks
+
+
+def passes(check: int, checksum: int) -> bool:
+    """Say whether a frame's checksum agrees with the part of it that a stream holds."""
+    return bool(check == checksum % (1 << 8 * _CHECK.itemsize))
 
 
 def seal(content: bytes) -> bytes:
@@ -138,7 +150,7 @@ def parse(data: bytes) -> Stream:
     reader.take(len(MAGIC) + 1)
     width, height, samples, numerator, denominator, frames = (reader.varint() for _ in range(6))
     aspect = (reader.varint(), reader.varint()) if samples & _HAS_ASPECT else ()
-    known = samples & 7 < len(_CHROMAS) and samples < 2 * _HAS_ASPECT and all(aspect)
+    known = samples & 7 < len(_CHROMAS) and samples < 2 * _HAS_CHECKS and all(aspect)
     if not known or bool(numerator) != bool(denominator):
         raise StreamError("the stream's header holds an impossible sample format or frame rate")
     if not 1 <= frames <= MAX_FRAMES:
@@ -158,10 +170,13 @@ def parse(data: bytes) -> Stream:
     except InputError as error:
         raise StreamError(f"the stream's header is impossible: {error}") from None
     stages = _read_stages(reader.chunk())
+    checks = None
+    if samples & _HAS_CHECKS:
+        checks = np.frombuffer(reader.take(_CHECK.itemsize * frames), _CHECK)
     # Every frame has a packet, so a few bytes cannot ask for hours of output.
     if frames > reader.left:
         raise StreamError(f"the stream claims {frames} frames in {reader.left} bytes of packets")
-    return Stream(format, frames, stages, content[reader.position :], len(data))
+    return Stream(format, frames, stages, content[reader.position :], len(data), checks)
 
 
 def _read_stages(packed: bytes) -> dict[str, StageEntry]:
