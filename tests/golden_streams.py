@@ -71,6 +71,8 @@ def wanted():
     used = {type(stage) for recipe, _ in streams.values() for stage in recipe.running.values()}
     for kind in dict.fromkeys(codec.SLOT_KINDS.values()):
         for stage in builtins(kind):
+            if not stage.portable:
+                continue
             if not (stage in used or stage.runs_commands or getattr(stage, "redundant", 0) is True):
                 recipe = Subject(Target(kind, stage.name), 0).recipes[-1]
                 streams[f"{kind.replace('_', '-')}-{stage.name}"] = recipe, SCENE

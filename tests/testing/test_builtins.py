@@ -10,7 +10,8 @@ from wavebench.testing import assert_contract, check
 
 def can_be_built(kind, item):
     stage = codec.resolve(item.name).scheme if kind == "method" else item
-    return not stage.runs_commands
+    needs_a_file = kind == "filter" and any(f.is_required() for f in item.model_fields.values())
+    return not (stage.runs_commands or needs_a_file)
 
 
 @pytest.mark.parametrize(

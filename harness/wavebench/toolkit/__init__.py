@@ -5,7 +5,7 @@ from functools import partial
 from wavebench.moved import moved_attribute
 from wavebench.toolkit.compile import simd
 from wavebench.toolkit.compile.jit import float32, int64, kernel
-from wavebench.toolkit.compile.threads import split
+from wavebench.toolkit.compile.threads import split, thread_count
 from wavebench.toolkit.filters.stages import PlaneContext, PlaneFilter
 from wavebench.toolkit.loops.block_loop import BlockLoop
 from wavebench.toolkit.loops.controls import OnePassControl
@@ -85,6 +85,7 @@ __all__ = [
     "refine",
     "simd",
     "split",
+    "thread_count",
     "warp",
     "wavelet_block_search",
     "write_vectors",
