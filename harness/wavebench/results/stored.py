@@ -55,7 +55,7 @@ class Manifest:
     """The metrics' keys."""
     sources: dict[str, dict[str, Any]]
     points: list[dict[str, Any]]
-    """Each with ``sequence``, ``method``, ``target`` and ``key``."""
+    """Each with ``sequence``, ``method``, ``target``, ``key`` and any ``trained_frames``."""
     sets: dict[str, list[str]] = field(default_factory=dict)
 
     def source(self, sequence: str) -> Source:

@@ -17,6 +17,7 @@ from wavebench.runner.fingerprint import CodeIndex, StageName, digest
 from wavebench.runner.machine import without_folders
 from wavebench.runner.progress import Progress
 from wavebench.runner.sources import Finder, Material
+from wavebench.runner.trained import Overlaps
 from wavebench.suite import Point, Suite
 
 
@@ -98,7 +99,7 @@ def make_plan(
             metrics[stage_key(metric)] = metric
     recipes: dict[int, tuple[dict[str, Any], str]] = {}
     jobs: dict[str, Job] = {}
-    points = []
+    points, overlaps = list[dict[str, Any]](), Overlaps()
     for point in suite.points:
         if (material := materials.get(name := point.sequence.name)) is None:
             continue
@@ -119,6 +120,8 @@ def make_plan(
         points.append(
             {"sequence": name, "method": point.method, "target": point.target, "key": key}
         )
+        if trained := overlaps.count(point.recipe, material.spec):
+            points[-1]["trained_frames"] = trained
     on_rgb = (p for p in suite.points if p.sequence.spec.rgb and p.sequence.name in materials)
     for message in describe_conversions({p.method: p.recipe.scheme for p in on_rgb}):
         progress.say(message)

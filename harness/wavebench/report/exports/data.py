@@ -21,7 +21,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _PLANES = {"mono": "luma", "rgb": "rgb"}
 _OF_A_MEAN = (
     "method", "rate_percent", "interval", "quality_delta", "partial", "gaps", "of_mean_curve",
-    "other_conditions",
+    "other_conditions", "saw_frames",
 )  # fmt: skip
 
 
@@ -45,15 +45,18 @@ def to_dict(reports: Sequence[Report], per_frame: bool = False) -> dict[str, Any
         "points": [row for report in reports for row in _points(report, per_frame)],
         "bd": [
             {
-                "sequence": sequence,
+                "sequence": panel.sequence,
                 "method": method,
                 "anchor": report.anchor,
                 "metric": report.metric,
                 **asdict(delta),
+                "saw_frames": report.saw_frames(method, [panel]),
                 **({"suite": report.name} if len(reports) > 1 else {}),
             }
             for report in reports
-            for (sequence, method), delta in report.deltas.items()
+            for panel in report.panels
+            for method in panel.curves
+            if (delta := report.deltas.get((panel.sequence, method))) is not None
         ],
         "claims": [_claim(*pair) for report in reports for pair in report.verdicts],
         "means": [row for report in reports for row in _means(report)],

@@ -49,6 +49,8 @@ class Standing:
     """Whether a set counts by its mean curve, since the method or the anchor has no more."""
     other_conditions: bool = False
     """Whether the delay or the intra period is not the anchor's."""
+    saw_frames: bool = False
+    """Whether the method or the anchor was trained on frames that these figures rest on."""
 
 
 class Report:
@@ -163,7 +165,13 @@ class Report:
             gaps,
             any(panel.is_mean for panel in panels),
             any(self._unlike_the_anchor(method, words) for words in self.conditions),
+            self.saw_frames(method, panels),
         )
+
+    def saw_frames(self, method: str, panels: Sequence[Panel]) -> bool:
+        """Say whether a method, or the anchor that it is held against, trained on these frames."""
+        curves = (p.curves.get(name or "", ()) for p in panels for name in (method, self.anchor))
+        return any(r.diagnostics.get("trained_frames") for curve in curves for r in curve)
 
     def _unlike_the_anchor(self, method: str, conditions: Mapping[str, str]) -> bool:
         both = {conditions.get(method), conditions.get(self.anchor or "")}

@@ -15,10 +15,22 @@ _MOST_REASONS = 3
 
 def caveats(report: "Report") -> list[str]:
     """Return the notes, the gravest first."""
-    notes = [*report.merge_notes, *_conditions(report), *_means(report)]
+    notes = [*report.merge_notes, *_training(report), *_conditions(report), *_means(report)]
     notes += [note for run in report.runs for note in run.notes]
     notes += [*_rates(report), *_missing_figures(report), *_weak_figures(report), *_clips(report)]
     return list(dict.fromkeys(notes))
+
+
+def _training(report: "Report") -> Iterator[str]:
+    for method in report.methods:
+        seen = {
+            record.sequence: f"{record.sequence} ({count:.0f} of {record.frames or '?'})"
+            for record in report.records_of(method)
+            if (count := record.diagnostics.get("trained_frames"))
+        }
+        if seen:
+            where = listed(seen.values(), 4)
+            yield f"{method} is measured on frames that it was trained on: {where}."
 
 
 def _conditions(report: "Report") -> Iterator[str]:

@@ -29,7 +29,8 @@ def measure(report: Report) -> str:
 
 def marks(standing: Standing) -> str:
     """Return the marks that qualify a method's mean."""
-    return "~" * standing.partial + "^" * standing.of_mean_curve + "?" * standing.other_conditions
+    of_basis = "~" * standing.partial + "^" * standing.of_mean_curve
+    return of_basis + "?" * standing.other_conditions + "#" * standing.saw_frames
 
 
 def headline_cell(report: Report, standing: Standing) -> Cell:
@@ -55,8 +56,11 @@ def _rivals(report: Report) -> list[Standing]:
 
 
 def _of_panel(report: Report, panel: Panel, name: str = "") -> _Line:
-    deltas = [report.deltas.get((panel.sequence, s.method), Delta()) for s in _rivals(report)]
-    figures = [(d.rate_percent, d.quality_delta, "!" * d.small_overlap) for d in deltas]
+    figures = []
+    for method in (standing.method for standing in _rivals(report)):
+        delta = report.deltas.get((panel.sequence, method), Delta())
+        mark = "!" * delta.small_overlap + "#" * report.saw_frames(method, [panel])
+        figures.append((delta.rate_percent, delta.quality_delta, mark))
     return _Line(name or panel.sequence, figures)
 
 

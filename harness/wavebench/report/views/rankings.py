@@ -18,6 +18,7 @@ from wavebench.report.views.wording import (
 __all__ = ["by_sequence", "ranking", "speed"]
 
 _ENCODE, _DECODE, _INTERVAL = "Encode\nfps", "Decode\nfps", "95% interval"
+_COSTS = {"Parameters": "parameters", "Multiply-adds\na pixel": "multiply_adds"}
 
 
 def ranking(report: Report, only: Container[str] | None = None) -> Iterator[Table]:
@@ -96,6 +97,9 @@ def speed(report: Report) -> Iterator[Table]:
     timed = [
         (standing.encode_fps, standing) for standing in report.standings if standing.encode_fps
     ]
+    costs = {standing.method: _costs(report, standing) for _, standing in timed}
+    shown = [name for name in _COSTS if any(cost[name].text for cost in costs.values())]
+    gain = ["BD-rate" if report.has_bd else "Gain"] * bool(shown)
     rows = []
     for encode_fps, standing in sorted(timed, key=lambda pair: -pair[0]):
         times = [
@@ -104,8 +108,30 @@ def speed(report: Report) -> Iterator[Table]:
         ]
         bar = Cell(bar=(min(fps for fps, _ in timed) / encode_fps,))
         marks = ", ".join(pair for pair, front in fronts if standing.method in front)
-        rows.append([Cell(standing.method), times[0], bar, times[1], Cell(marks, "strong")])
+        cost = [headline_cell(report, standing)] * len(gain)
+        cost += [costs[standing.method][name] for name in shown]
+        rows.append([Cell(standing.method), *cost, times[0], bar, times[1], Cell(marks, "strong")])
     if rows:
-        header = ["Method", "Encode\nms/frame", "", "Decode\nms/frame", "Unbeaten on"]
-        caption = "Unbeaten: no other method is better on both counts. Rate is as in the ranking."
-        yield Table("Speed, over all of each method's points", header, "lrbrl", rows, caption)
+        header = [
+            "Method",
+            *gain,
+            *shown,
+            "Encode\nms/frame",
+            "",
+            "Decode\nms/frame",
+            "Unbeaten on",
+        ]
+        caption = "Unbeaten: no other method is better on both counts. Rate is as in the ranking. "
+        caption += key_to_marks(row[1] for row in rows) * len(gain)
+        align, title = (
+            "l" + "r" * len(gain + shown) + "rbrl",
+            "Speed, over all of each method's points",
+        )
+        yield Table(title, header, align, rows, caption.strip())
+
+
+def _costs(report: Report, standing: Standing) -> dict[str, Cell]:
+    """Return what a method's models cost. Work for each pixel is a mean over its points."""
+    records = report.records_of(standing.method)
+    means = {name: mean(r.diagnostics.get(key) for r in records) for name, key in _COSTS.items()}
+    return {name: Cell("" if value is None else figure(value)) for name, value in means.items()}

@@ -12,6 +12,7 @@ MARKS = {
     "~": "The mean leaves a sequence out.",
     "^": "From a set's mean curve, not its members.",
     "?": "Not the anchor's delay or intra period.",
+    "#": "Measured on frames that a stage was trained on.",
 }
 """What may follow a figure."""
 
