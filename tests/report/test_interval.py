@@ -10,7 +10,7 @@ from wavebench.results.record import Run
 @pytest.mark.parametrize("size", [5, 24, 1000])
 def test_the_interval_agrees_with_scipy(size):
     values = np.random.default_rng(size).gamma(2, 5, size)
-    theirs = bootstrap([values], np.mean, method="percentile", n_resamples=4000, rng=1)
+    theirs = bootstrap([values], np.mean, method="percentile", n_resamples=4000, random_state=1)
     low, high = theirs.confidence_interval
     ours = bootstrap_interval(values.tolist())
     assert ours == pytest.approx((low, high), abs=0.06 * (high - low))

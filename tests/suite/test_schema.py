@@ -18,7 +18,7 @@ VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
 
 def test_the_shipped_schema_is_current(monkeypatch):
     monkeypatch.setenv(BUILTINS_ONLY, "1")
-    current = schema_text(Registry()) == TEXT
+    current = json.loads(schema_text(Registry())) == SCHEMA  # An older pydantic writes 0 as 0.0.
     assert current, "run: python -m wavebench.suite.schema > suites/suite.schema.json"
 
 
