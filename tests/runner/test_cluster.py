@@ -2,8 +2,10 @@
 
 import json
 import os
+import shutil
 import socket
 import subprocess
+from pathlib import Path
 
 import psutil
 import pytest
@@ -88,6 +90,24 @@ def test_a_worker_that_lacks_a_sequence_or_has_other_code_says_so(study, tmp_pat
         cluster, "_connect", lambda at: (study.folder / "clip.y4m").unlink() or connect(at)
     )
     assert "lacks the sequence clip.y4m" in study.run(scheduler=address)[0]["error"]
+
+
+def test_a_cluster_gives_no_figure_that_rests_on_a_leak_or_on_a_file_left_behind(study):
+    address = start_cluster(study, 1)
+    shutil.copy(Path(__file__).with_name("leaky_plugin.py"), study.folder)
+    (study.folder / "net.txt").write_text("1")
+    study.plugin.write_text(
+        f"{study.plugin.read_text()}\n"
+        "def misbehave(fault):\n"
+        "    file = Path(__file__).with_name('net.txt')\n"
+        "    if fault == 'required' or file.exists():\n"
+        "        file.read_text()\n"
+    )
+    methods = "leaky", study.faulty("required"), study.faulty("optional")
+    study.write(*methods, plugins=["toy_plugin.py", "leaky_plugin.py"], rates=None)
+    leaky, required, optional = (row["error"] for row in study.run(scheduler=address))
+    assert "a global, a class attribute" in leaky
+    assert all("net.txt" in error and "a Path parameter" in error for error in (required, optional))
 
 
 def test_a_scheduler_without_workers_and_one_that_goes_away(study):

@@ -147,6 +147,10 @@ def misbehave(fault):
     (HERE / "notes.txt").write_text(fault)
     if fault == "retrain":
         subprocess.run(["sh", "-c", "echo 7 > a.txt"], cwd=HERE)
+    elif fault == "latest":
+        number(max((HERE / "checkpoints").glob("*.txt")))
+    elif fault == "optional":
+        os.path.exists(HERE / "optional.txt") and number("optional.txt")
     elif fault:
         number(fault)
 """
@@ -177,6 +181,23 @@ def test_a_file_that_a_plugin_merely_opens_reruns_its_points_and_no_others(study
     assert after_editing("load.txt") == (["b.txt"] * 2, 4)
     study.write("other", plugins=plugins, metrics=metrics)
     assert after_editing("metric.txt") == ([], 2)
+
+
+def test_a_new_file_that_a_plugin_would_have_found_reruns_its_points(study):
+    study.plugin.write_text(study.plugin.read_text() + OPENING)
+    (study.folder / "checkpoints").mkdir()
+    study.write(study.faulty("latest"), study.faulty("optional"))
+
+    def after_adding(*names):
+        for name in names:
+            (study.folder / name).write_text("1")
+        assert {row["status"] for row in study.run()} == {"ok"}
+        return sorted(event[1] for event in study.events("encode"))
+
+    assert after_adding("load.txt", "checkpoints/1.txt") == ["latest", "optional"]
+    assert after_adding("unrelated.txt", "checkpoints/.hidden") == []
+    assert after_adding("checkpoints/2.txt") == ["latest"]
+    assert after_adding("optional.txt") == ["optional"]
 
 
 def test_a_file_that_changes_during_a_run_leaves_no_old_point(study):

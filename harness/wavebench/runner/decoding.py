@@ -132,6 +132,6 @@ def _timed(decoded: codec.Decoded) -> Iterator[tuple[Frame, float]]:
 def _failure(error: BaseException) -> Outcome:
     outcome = Outcome()
     note_failure(outcome, error)
-    if type(error) not in (WavebenchError, UnavailableError):
+    if type(error) not in (WavebenchError, UnavailableError, FileNotFoundError):
         outcome.error = f"{outcome.error}. {_HINT}"
     return outcome

@@ -2,7 +2,7 @@
 
 A record lists each as ``[base, path, hash]``. The path starts from the working directory if the
 base is ``.``, and otherwise from the folder of the stage that the base names. A file that was
-looked for in vain has no hash.
+looked for in vain has no hash, and ``FOLDER/*`` has that of the folder's list of names.
 """
 
 import os
@@ -15,9 +15,11 @@ from typing import Any
 from wavebench.api.files import file_hash, members
 from wavebench.importing import is_installed
 from wavebench.results.stored import Measurement
-from wavebench.runner.fingerprint import CodeIndex, StageName, is_host
-from wavebench.runner.opened import Use, state
+from wavebench.runner.fingerprint import CodeIndex, StageName, digest, is_host
+from wavebench.runner.opened import LISTING, Use, listing, state
 from wavebench.runner.tasks import Outcome, Setup, Task
+
+_NOT_SHIPPED = "Workers get a file or a folder only if a Path parameter names it"
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Ledger:
         )
         named = (str(file) for path in setup.files for file in members(Path(path)))
         self._keyed = {*named, *(file for files in self._code.values() for file in files)}
+        self._keyed_folders = tuple(f"{path}{os.sep}" for path in setup.files)
         self._loaded = self._read(loading)
         self._scoring: list[_File] = []
         self._coding: list[_File] = []
@@ -73,9 +76,9 @@ class Ledger:
 
     def counts(self, path: str) -> bool:
         """Say whether a file is one that no key covers."""
-        return path not in self._keyed and (
-            path.startswith(self._packages) or not (is_installed(path) or is_host(path))
-        )
+        if path in self._keyed or path.startswith(self._keyed_folders):
+            return False
+        return path.startswith(self._packages) or not (is_installed(path) or is_host(path))
 
     def _foreign_settings(self, task: Task) -> list[object]:
         return [settings for stage, settings in task.stages if stage in self._homes]
@@ -119,6 +122,8 @@ def _relative(path: str, folder: Path) -> str:
 
 def _content(path: str) -> str | None:
     with suppress(OSError):
+        if path.endswith(LISTING):
+            return digest(listing(path).decode())
         return file_hash(Path(path)) if state(path) else None
     return None
 
@@ -132,6 +137,17 @@ def changed_files(facts: Mapping[str, Any] | None, homes: Mapping[StageName, str
         if _content(path) != content:
             changed.append(path)
     return changed
+
+
+def refuse_other_files(outcome: Outcome, homes: Mapping[StageName, str]) -> Outcome:
+    """Return a failure if a cluster's worker lacked a file that is here, or had another."""
+    if "FileNotFoundError" in (outcome.error or ""):
+        return replace(outcome, error=f"{outcome.error}. {_NOT_SHIPPED}")
+    for facts in (outcome.coded, *outcome.scores.values()):
+        if differing := [path for path in changed_files(facts, homes) if state(path)]:
+            error = f"a plugin uses {differing[0]}, which differs on the worker or is not there"
+            return Outcome("failed", f"{error}. {_NOT_SHIPPED}", environment=outcome.environment)
+    return outcome
 
 
 def still_valid(

@@ -1,17 +1,31 @@
-"""Sees which files a process opens, through Python's audit events. C libraries raise none."""
+"""Sees which files a process opens, through Python's audit events. C libraries raise none.
+
+What it opens can also depend on a folder that it lists, as in a search for the latest checkpoint,
+and on a file that it finds missing. A folder's list of names counts as the file ``FOLDER/*``.
+"""
 
 import os
 import stat
 import sys
+import zlib
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import wraps
 from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
 
 from wavebench.importing import is_installed
+from wavebench.runner.fingerprint import is_host
 
-_EVENTS = frozenset(("open", "os.rename", "tempfile.mkdtemp", "sqlite3.connect"))
+LISTING = f"{os.sep}*"
+
+_LISTS = ("os.listdir", "os.scandir")
+_EVENTS = frozenset(("open", "os.rename", "tempfile.mkdtemp", "sqlite3.connect", *_LISTS))
+_PROBES = ((Path, "exists"), (Path, "is_file"), (os.path, "exists"), (os.path, "isfile"))
+"""These raise no audit event."""
+_GO_BETWEENS = {"os", "glob", "pathlib", "genericpath", __name__}
 _REPLACES = os.O_WRONLY | os.O_TRUNC | os.O_EXCL
 _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/")
 _BOOKKEEPING = ("__pycache__", ".pyc", ".nbi", ".nbc", ".dist-info", ".egg-info")
@@ -27,9 +41,17 @@ class State(NamedTuple):
     changed: int
 
 
+def listing(path: str) -> bytes:
+    """Return the names that ``FOLDER/*`` stands for, less hidden files and Python's cache."""
+    names = [entry.name for entry in Path(path).parent.iterdir()]
+    return ascii(sorted(n for n in names if not n.startswith((".", "__pycache__")))).encode()
+
+
 def state(path: str) -> State | None:
-    """Return the state of a regular file, if there is one."""
+    """Return the state of a regular file or of a listing, if there is one."""
     with suppress(OSError, ValueError):
+        if path.endswith(LISTING):
+            return State(0, len(names := listing(path)), zlib.crc32(names), 0)
         if stat.S_ISREG((status := Path(path).stat()).st_mode):
             return State(status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     return None
@@ -60,6 +82,18 @@ class Watch:
     def start(self) -> None:
         """Watch for as long as the process lives: Python cannot remove an audit hook."""
         sys.addaudithook(self._hear)
+        for owner, name in _PROBES:
+            setattr(owner, name, self._watched(getattr(owner, name)))
+
+    def _watched(self, probe: Callable[..., bool]) -> Callable[..., bool]:
+        @wraps(probe)
+        def watched(path: Any, **options: Any) -> bool:
+            if not (found := probe(path, **options)):
+                with suppress(OSError, TypeError, ValueError):
+                    self._note_search(os.fsdecode(path))
+            return found
+
+        return watched
 
     def take(self) -> dict[str, Use]:
         """Return the uses since the last call."""
@@ -72,8 +106,10 @@ class Watch:
         if event not in _EVENTS:
             return
         with suppress(OSError, TypeError, ValueError):  # Such as a file's number for its name.
-            name = os.fsdecode(args[event == "os.rename"])
-            if event == "tempfile.mkdtemp":
+            name = os.fsdecode(args[event == "os.rename"] or ".")
+            if event in _LISTS:
+                self._note_search(name + LISTING)
+            elif event == "tempfile.mkdtemp":
                 self._scratch.add(f"{name}{os.sep}")
             elif event == "open":
                 # A plain os.open may be relative to some other folder.
@@ -83,18 +119,37 @@ class Watch:
                 self._note(name, os.O_WRONLY if event == "os.rename" else os.O_RDWR)
 
     def _note(self, name: str, flags: int) -> None:
+        if use := self._use(name, flags):
+            use.writable |= bool(flags & (os.O_WRONLY | os.O_RDWR))
+            use.callers |= _callers(sys._getframe())
+
+    def _note_search(self, name: str) -> None:
+        frame: FrameType | None = sys._getframe()
+        while frame and (module := frame.f_globals.get("__name__", "")):
+            if frame.f_code is listing.__code__:
+                return
+            if not _GO_BETWEENS & {module, module.partition(".")[0]}:
+                break
+            frame = frame.f_back
+        # Imports and libraries search much, and no figure rests on it.
+        if frame and _is_edited(frame.f_code.co_filename) and (use := self._use(name, 0)):
+            use.callers |= _callers(frame)
+
+    def _use(self, name: str, flags: int) -> Use | None:
         path = os.path.abspath(name)  # noqa: PTH100 - a link stays the file that was named
         if path.startswith(_SYSTEM) and not path.startswith("/dev/shm/"):
-            return
+            return None
         if name in sys.path or any(part in path for part in _BOOKKEEPING):
-            return
+            return None
         if flags & _REPLACES or path.startswith(tuple(self._scratch)):
             self._own.add(path)
-        if (use := self._uses.get(path)) is None:
-            use = Use(state(path), not Path(name).is_absolute(), path not in self._own)
-            self._uses[path] = use
-        use.writable |= bool(flags & (os.O_WRONLY | os.O_RDWR))
-        use.callers |= _callers(sys._getframe())
+        if path not in self._uses:
+            self._uses[path] = Use(state(path), not Path(name).is_absolute(), path not in self._own)
+        return self._uses[path]
+
+
+def _is_edited(file: str) -> bool:
+    return not (file.startswith("<") or is_installed(file) or is_host(file))
 
 
 def _callers(frame: FrameType | None) -> set[str]:

@@ -12,7 +12,7 @@ from wavebench.errors import InputError
 from wavebench.results import ResultFolder, Run
 from wavebench.results.folder import assemble, folder_name
 from wavebench.results.stored import DamagedError, Measurement
-from wavebench.runner.dependencies import still_valid
+from wavebench.runner.dependencies import refuse_other_files, still_valid
 from wavebench.runner.local import run_locally
 from wavebench.runner.machine import default_jobs, environment, without_folders
 from wavebench.runner.origins import write_origins
@@ -91,6 +91,8 @@ class _Session:
         if keys := self._ordered(keys):
             with self.progress.counting(len(keys)), closing(self._outcomes(keys)) as outcomes:
                 for key, outcome in outcomes:
+                    if not self.local:
+                        outcome = refuse_other_files(outcome, self.plan.homes)
                     self._store(key, outcome)
                     self.progress.advance(str(self.plan.jobs[key]))
 
