@@ -18,6 +18,22 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+@pytest.fixture(autouse=True)
+def _runs_its_listed_kernels(request):
+    """Fail a test that does not run the kernels that `kernel_list` credits it with."""
+    from kernel_list import TWINS, jit, listed, reached
+
+    file = "/".join(request.path.parts[-2:])
+    if (entry := TWINS.get(file, {}).get(request.node.originalname)) is None:
+        yield
+        return
+    called, call = set(), jit._Lazy.__call__
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(jit._Lazy, "__call__", lambda k, *args: called.add(k) or call(k, *args))
+        yield
+    assert not [kernel.__name__ for kernel in set(listed(entry)) - reached(called)]
+
+
 @pytest.fixture
 def real_video():
     """Find a file under WAVEBENCH_DATA, or skip the test."""

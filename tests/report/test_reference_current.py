@@ -4,6 +4,7 @@ A point's key also hashes code, which any edit changes. So all its other parts a
 by one, and for the code, a sample of points is measured again.
 """
 
+import os
 import runpy
 from functools import cache
 from pathlib import Path
@@ -22,8 +23,8 @@ ROOT = Path(__file__).parents[2]
 REFERENCE = ROOT / "results" / "reference"
 SCRIPT = runpy.run_path(str(REFERENCE / "rebuild.py"))
 SUITES = SCRIPT["paper_suites"]()
-MOST_SAMPLES = 6_000_000
-"""The luma samples of the largest point that is measured again."""
+MOST_SAMPLES = float(os.environ.get("WAVEBENCH_REMEASURE", "6e6"))
+"""The luma samples of the largest point that is measured again. ``inf`` covers every stage."""
 
 
 @cache
@@ -88,21 +89,37 @@ def test_each_sequence_has_the_content_that_was_measured(material):
             assert (found[key].content, found[key].fps) == (source["content"], source["fps"]), name
 
 
-def test_the_smallest_point_of_each_scheme_and_predictor_measures_the_same_again(material):
-    sample = {}
+def sample():
+    """Return the smallest point of each scheme, and of each other stage that has a small one."""
+    smallest = {}
     for name in SUITES:
-        _, manifest, pairs = stored(name)
-        for point, record in pairs:
-            source = manifest.sources[point.sequence.name]
+        folder = ResultFolder(REFERENCE / name)
+        manifest = folder.read_manifest()
+        for index, point in enumerate(manifest.points):
+            record, source = folder.read(point["key"]), manifest.sources[point["sequence"]]
             size = source["width"] * source["height"] * record.coded["frames"]
-            kind = tuple(record.recipe.get(s, {}).get("name") for s in ("scheme", "predictor"))
-            if size < sample.get(kind, (MOST_SAMPLES,))[0]:
-                sample[kind] = size, point, record
-    assert len(sample) >= 5
-    for _, point, record in sample.values():
-        clip = open_sequence(material(point.sequence).spec)
-        encoded = codec.encode(clip, point.recipe, point.rate, point.uncounted)
-        [scores] = [score for score in record.scores.values() if score["name"] == "psnr"]
-        assert encoded.counted == pytest.approx(record.coded["bytes"], rel=0.002), point.method
-        psnr = mean_psnr(clip, codec.decode(encoded.data))
-        assert psnr == pytest.approx(scores["figures"]["psnr_y"], abs=0.02), point.method
+            for slot, stage in record.recipe.items():
+                found = size, name, index, point["method"]
+                smallest[slot, stage["name"]] = min(
+                    smallest.get((slot, stage["name"]), found), found
+                )
+    return {
+        f"{name}-{method}": (name, index)
+        for (slot, _), (size, name, index, method) in sorted(smallest.items())
+        if slot == "scheme" or size <= MOST_SAMPLES
+    }
+
+
+SAMPLE = sample()
+
+
+@pytest.mark.parametrize(("name", "index"), SAMPLE.values(), ids=SAMPLE)
+def test_a_stages_smallest_point_measures_the_same_again(material, name, index):
+    point, record = stored(name)[2][index]
+    clip = open_sequence(material(point.sequence).spec)
+    encoded = codec.encode(clip, point.recipe, point.rate, point.uncounted)
+    [scores] = [score for score in record.scores.values() if score["name"] == "psnr"]
+    found = encoded.counted, mean_psnr(clip, codec.decode(encoded.data))
+    size = pytest.approx(record.coded["bytes"], rel=0.002)
+    quality = pytest.approx(scores["figures"]["psnr_y"], abs=0.02)
+    assert found == (size, quality), f"run results/reference/rebuild.py {name}, and suites like it"

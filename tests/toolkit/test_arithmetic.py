@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from plain_decoders import ExhaustedError, Reader
 from wavebench.api import StreamError
 from wavebench.toolkit import kernel
 from wavebench.toolkit.coding import arithmetic
@@ -80,6 +81,10 @@ def test_winding_up_ends_the_stream_soon_and_cleanly():
     for stop in range(0, 800, 7):
         stream, count = write(bits, 1000, stop=stop)
         assert stop <= count < stop + 24
+        plain = Reader(stream)
+        assert [plain.bit(i % 2) for i in range(count)] == bits[:count].tolist()
+        with pytest.raises(ExhaustedError):
+            plain.bit(count % 2)
         assert np.array_equal(read(stream, len(bits)), bits[:count])
 
 

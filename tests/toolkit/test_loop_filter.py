@@ -49,6 +49,10 @@ def test_the_correction_matches_its_twin(shape):
     kernels.correct((plane, faint, change), noise, weights, 255.0, work, out)
     expected = (centre + np.tensordot(weights, terms, 1)).clip(0, 255)
     np.testing.assert_allclose(out, expected, atol=1e-3)
+    rows = np.arange(0, shape[0], 3)
+    sampled = np.empty((kernels.TERMS, len(rows), shape[1] + -shape[1] % 8), np.float32)
+    kernels.sample_terms((plane, faint, change), rows, noise, sampled.reshape(kernels.TERMS, -1))
+    np.testing.assert_allclose(sampled[..., : shape[1]], np.array(terms)[:, rows], atol=1e-3)
 
 
 def test_a_fitted_filter_lowers_the_error_of_quantisation():
