@@ -2,21 +2,25 @@
 
     python scripts/train_context_coder.py football60_sif foreman17_cif foreman300_cif
 
-Each clip is coded with the present weights, upright and transposed, at several rates. The network
-then learns to predict the indices that were chosen. Indices depend on the weights in turn, so a
-second run gains a little more. New weights change the format: raise the coder's `version`.
+Each clip is coded with the present weights, upright and transposed, at several rates, and
+`wavebench.collect` gives the coefficients. The network then learns to predict the indices that were
+chosen. Indices depend on the weights in turn, so a second run gains a little more. New weights
+change the format: raise the coder's `version`.
 """
 
 import sys
+from itertools import product
 from pathlib import Path
-from unittest.mock import patch
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from scipy.signal import lfilter
 from scipy.special import expit
 
-from wavebench import codec
-from wavebench.video import Format, MemoryClip, SequenceSpec, open_sequence
+import wavebench
+from wavebench.api import Pyramid
+from wavebench.video import Format, SequenceSpec, open_sequence
+from wavebench.video.writers import write_video
 from wavebench_plugins.coders.context import model, texture
 
 FRAMES, STEPS, BATCH = 13, 80000, 512
@@ -70,28 +74,45 @@ def band_samples(planes, table, band, levels, intra, trellis):
     }
 
 
+def frame_samples(examples, trellis):
+    """Yield samples of every band that was opened, from what the coder saw of one clip."""
+    history = 0
+    for example in examples:
+        if not example["step"]:
+            continue
+        layout, intra = tuple(map(tuple, example["layout"].tolist())), not example["predicted"]
+        unit = float(example["step"]) * texture.UNIT_PER_STEP[trellis]
+        levels, (table, size) = np.rint(example["coefficients"] / F(unit)), model.geometry(layout)
+        planes = coded, blurred, predicted, earlier = np.zeros((4, size), F)
+        model.spread(levels, 1.0, table, coded)
+        if not intra:
+            model.spread(example["prediction"], 1 / unit, table, predicted)
+            earlier += history
+            history = model.fade(earlier, coded)
+        for place in table:
+            model.blur(coded, place, blurred)
+        for band, values in enumerate(Pyramid.from_flat(levels, layout).bands):
+            if values.any():
+                yield band_samples(planes, table, band, values, intra, trellis)
+
+
 def collect(names):
-    """Code the clips, and return samples of every band that was opened."""
-    found, accept = [], texture.ContextTexture._accept
-
-    def record(self, coded, layouts, intra):
-        table, _ = model.geometry(layouts[0])
-        for band, (start, (h, w)) in enumerate(zip(table[:, model.START], layouts[0], strict=True)):
-            if (levels := coded.levels[0][start : start + h * w].reshape(h, w)).any():
-                frame = coded.planes[0], table, band, levels, intra, self.coder.trellis
-                found.append(band_samples(*frame))
-        return accept(self, coded, layouts, intra)
-
-    for name in names:
-        source = open_sequence(SequenceSpec(name, luma=True), warn=None)
-        for number, (method, bpp, count, trellis) in enumerate(RUNS):
-            start = (len(source) - count) * number // len(RUNS)
-            planes = [source.frame(start + i)[0] for i in range(count)]
-            planes = [np.ascontiguousarray(p.T if number % 2 else p) for p in planes]
-            clip = MemoryClip(Format(*planes[0].shape[::-1]), [(plane,) for plane in planes])
-            recipe = codec.resolve({"base": method, "entropy_coder.trellis": trellis})
-            with patch.object(texture.ContextTexture, "_accept", record):
-                codec.encode(clip, recipe, codec.Rate("bpp", bpp))
+    """Code the clips, and return all samples."""
+    found = []
+    for name, (number, (method, bpp, count, trellis)) in product(names, enumerate(RUNS)):
+        source = open_sequence(SequenceSpec(name, luma=True))
+        start = (len(source) - count) * number // len(RUNS)
+        planes = [source.frame(start + i)[0] for i in range(count)]
+        frames = [(np.ascontiguousarray(p.T if number % 2 else p),) for p in planes]
+        with TemporaryDirectory() as folder:
+            clip = Path(folder, "clip.y4m")
+            write_video(clip, Format(*frames[0][0].shape[::-1]), frames, count)
+            suite = {
+                "sequences": [{"path": str(clip)}],
+                "rates": {"bpp": [bpp]},
+                "methods": [{"name": method, "entropy_coder.trellis": trellis}],
+            }
+            found += frame_samples(wavebench.collect(suite, "entropy_coder", quiet=True), trellis)
     return {key: np.concatenate([part[key] for part in found]).astype(F) for key in found[0]}
 
 
