@@ -1,5 +1,6 @@
 """A scheme of flat frames that prints in every way it can, and may stall or ask for too much."""
 
+import atexit
 import ctypes
 import os
 import subprocess
@@ -20,6 +21,7 @@ def chatter():
 
 
 chatter()
+atexit.register(chatter)
 
 
 class Noisy(Scheme):
@@ -28,6 +30,9 @@ class Noisy(Scheme):
 
     def needs_budget(self):
         return False
+
+    def refusal(self, recipe):
+        chatter()
 
     def misbehave(self):
         chatter()

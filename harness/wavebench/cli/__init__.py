@@ -7,7 +7,7 @@ from importlib import import_module
 import typer
 
 from wavebench import __version__
-from wavebench.cli.terminal import say, tidy_on_termination
+from wavebench.cli.terminal import close_stdout_at_exit, say, tidy_on_termination
 from wavebench.errors import InputError, WavebenchError
 
 COMMANDS = (
@@ -69,3 +69,5 @@ def main() -> None:
     except MemoryError:
         say("error: there is not enough memory for this")
         sys.exit(InputError.exit_status)
+    finally:
+        close_stdout_at_exit()

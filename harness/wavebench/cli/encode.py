@@ -65,7 +65,8 @@ def command(
 
     codec.reuse_freed_memory()
     rate, registry = shared.chosen_rate(bpp, kbps), load_registry(plugins)
-    recipe = codec.resolve({"base": method, **_overrides(settings or ())}, registry, warn)
+    with stdout_aside():
+        recipe = codec.resolve({"base": method, **_overrides(settings or ())}, registry, warn)
     spec = video.SequenceSpec(
         source,
         size=None if size is None else video.parse_size(size),
