@@ -10,6 +10,7 @@ from unittest.mock import patch
 import numpy as np
 
 from wavebench import api, codec
+from wavebench.api.files import file_parameters
 from wavebench.errors import InputError
 from wavebench.testing.rules import Rule, Verdict, during, require
 from wavebench.testing.samples import EXTREMES, ODD_SIZES, Scene
@@ -121,6 +122,10 @@ def _parameters(subject: Subject) -> None:
             f"its parameters do not survive a stream's header: {error}. Use numbers, strings, "
             "booleans and tuples, and keep each default within its limits"
         ) from None
+    # A file is found by its content, and so perhaps as a copy in another folder.
+    received = received.model_copy(
+        update={key: getattr(stage, key) for key in file_parameters(type(stage))}
+    )
     require(received == stage, "its parameters change on their way through a stream's header")
     for name, schema in type(stage).model_json_schema().get("properties", {}).items():
         require(
