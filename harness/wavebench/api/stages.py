@@ -128,6 +128,14 @@ class Predictor(Stage):
         """Return how many pixels past a block's edge its vector still counts. Searches use it."""
         return 0
 
+    def quarter_taps(self) -> Array | None:
+        """Return its separable filter at 0, 1/4, 1/2 and 3/4 of a pixel, if it has one.
+
+        The shape is (4, taps), with 2 to 8 taps and the origin at ``taps // 2 - 1``. A choice of
+        modes then knows how much each vector will blur.
+        """
+        return None
+
 
 class Inverter(Stage):
     """Derives the opposite motion field, so that temporal filtering need not send it."""

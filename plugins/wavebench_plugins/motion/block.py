@@ -14,6 +14,7 @@ from wavebench.toolkit import (
     h263_window,
     refine,
 )
+from wavebench.toolkit.motion.interpolation import quarter_taps
 
 
 class FullSearch(BlockEstimator):
@@ -47,6 +48,9 @@ class Copy(Predictor):
     def predict(self, reference: Plane, motion: Motion) -> Array:
         return compensate(reference.samples, motion, self.interpolation)
 
+    def quarter_taps(self) -> Array:
+        return quarter_taps(self.interpolation)
+
 
 class Obmc(Predictor):
     """Overlapped block motion compensation with the weights of H.263."""
@@ -60,6 +64,9 @@ class Obmc(Predictor):
 
     def window_reach(self) -> int:
         return 8
+
+    def quarter_taps(self) -> Array:
+        return quarter_taps(self.interpolation)
 
 
 @hookimpl

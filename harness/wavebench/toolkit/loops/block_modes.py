@@ -36,7 +36,7 @@ from wavebench.toolkit.loops.prediction import (
     move,
 )
 from wavebench.toolkit.modes import matching, mixing, syntax
-from wavebench.toolkit.modes.choice import ModeChoice
+from wavebench.toolkit.modes.choice import ModeChoice, coarse_vectors
 from wavebench.toolkit.modes.field import CELL, FIRST, LONGEST, MERGES, NONE, ROOT, SECOND, Field
 from wavebench.toolkit.modes.memory import ModeMemory
 from wavebench.toolkit.modes.offers import Offers
@@ -64,9 +64,15 @@ def cell_grid(estimator: Estimator) -> VectorGrid | None:
     return VectorGrid(math.gcd(grid.block, CELL * ROOT), grid.precision, LONGEST // 4)
 
 
-def reaching(estimator: Estimator, turn: Turn, reference: int) -> Estimator:
-    """Widen a search by the root of the distance, so that its cost grows only in proportion."""
-    return estimator.at_distance(math.isqrt(abs(turn.frame - reference) - 1) + 1)
+def _widened(estimator: Estimator, current: Plane, reference: Plane, distance: int) -> Estimator:
+    """Widen a search up to ``distance`` times, but only as far as the picture seems to move."""
+    grid = estimator.vector_grid()
+    assert grid is not None
+    if distance == 1:
+        return estimator
+    lengths = np.abs(coarse_vectors(current, reference, distance)).max(axis=2) / 4
+    needed = math.ceil((np.percentile(lengths, 90) + CELL) / max(grid.search, 1))
+    return estimator.at_distance(min(needed, distance))
 
 
 def window_reach(predictor: Predictor) -> int:
@@ -126,7 +132,7 @@ class BlockModes(MotionModel):
                 field, current, lumas, models, step, overlap=reach, intra=intra, quick=request.quick
             )
         offers = Offers(np.stack([*self._offers(request)]), not self.settings.replace_vectors)
-        stacks = [matching.phases(luma) for luma in lumas]
+        stacks = [matching.phases(luma, self.recipe.predictor.quarter_taps()) for luma in lumas]
         return lambda field, models, step: ModeChoice(
             field, current, models, step, reach, intra, request.quick
         ).select(stacks, offers, self.grid.block, self.grid.precision)
@@ -136,8 +142,9 @@ class BlockModes(MotionModel):
         differences, (rows, cols) = 0, self.format.shapes[0]
         pairs = list(zip(request.turn.references, request.references, strict=True))
         for frame, reference in pairs[: 2 if request.quick else None]:
-            estimator = request.tuned(reaching(self.recipe.estimator, request.turn, frame))
-            motion = estimator.estimate(request.current.luma, reference.luma)
+            planes, distance = (request.current.luma, reference.luma), request.turn.frame - frame
+            estimator = _widened(self.recipe.estimator, *planes, abs(distance))
+            motion = request.tuned(estimator).estimate(*planes)
             differences += motion.differences
             blocks = motion.blocks((self.grid.block,) * 2)
             down, across = (np.arange(0, size, CELL) for size in (rows, cols))

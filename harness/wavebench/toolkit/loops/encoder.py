@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 
 _CUT = 0.15
 """A frame with more than this share of flat blocks may be cheaper on its own."""
+_USUAL_FILTER_BYTES = 10
+"""What a draft adds to a frame's size for the filters that it leaves out."""
 
 
 @dataclass
@@ -139,6 +141,8 @@ class EncoderPass:
         elif plan.moved:
             missed = np.square(plan.current.luma.samples - plan.prediction.planes[0])
             inherited = estimates.inherited(missed, errors, plan.moved.uses, len(turn.references))
+        if self.draft and state.filters and "header" not in job.out.uncounted:
+            size += _USUAL_FILTER_BYTES
         return CodedFrame(turn, size, self._step, error, inherited)
 
     def _packet(self, turn: Turn, plan: _Plan) -> Packet:

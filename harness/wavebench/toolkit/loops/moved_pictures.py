@@ -5,6 +5,7 @@ first two references where it pays. Each block then takes one or two of the move
 references. A packet's motion holds a chunk for those choices, and one for each of the two motions.
 """
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from itertools import combinations
@@ -13,6 +14,7 @@ import numpy as np
 
 from wavebench.api import (
     Array,
+    Estimator,
     Format,
     Motion,
     Picture,
@@ -23,7 +25,7 @@ from wavebench.api import (
     split_chunks,
 )
 from wavebench.toolkit.loops import estimates
-from wavebench.toolkit.loops.block_modes import RETRIES, ModeSettings, reaching, show_modes
+from wavebench.toolkit.loops.block_modes import RETRIES, ModeSettings, show_modes
 from wavebench.toolkit.loops.prediction import (
     MotionModel,
     Moved,
@@ -43,6 +45,11 @@ _MOVED, _BLOCK = 2, 16
 
 _Source = tuple[int, Motion | None]
 """The number of a reference, and the motion into it if it is moved."""
+
+
+def reaching(estimator: Estimator, turn: Turn, reference: int) -> Estimator:
+    """Widen a search by the root of the distance. A decoder must know how far, to read it."""
+    return estimator.at_distance(math.isqrt(abs(turn.frame - reference) - 1) + 1)
 
 
 class MovedPictures(MotionModel):

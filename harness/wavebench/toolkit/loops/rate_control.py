@@ -1,8 +1,9 @@
 """Constant quality that lands on a budget, with finer steps for frames that others build on.
 
 Draft passes code the clip at fixed quantiser steps, to learn what each frame costs. The final
-pass starts from the step that should fit, steers by what is left, and gives its last frame the
-rest of the budget. All that is kept between passes is a step and a size for each frame.
+pass starts from the step that should fit, and steers by what is left. A frame that takes most of
+what is left, as the last one does, fills its share instead: the others could not make up for a miss.
+All that is kept between passes is a step and a size for each frame.
 """
 
 import math
@@ -21,6 +22,13 @@ _MOST_DRAFTS, _MOST_FINALS = 5, 4
 _MOST_STEERING, _STRAIN = 0.9, 0.35
 _RESERVE = 8
 """Bytes kept back for each frame that is still to come, enough for an empty packet."""
+_MARGIN = 24
+"""Bytes, times the root of the frames left, by which steering stays on the safe side. A frame that
+cannot pay for its motion loses far more than a few spare bytes would have gained."""
+_DOMINANT = 0.6
+"""A frame that is expected to take more than this share of what is left fills that share."""
+_PROTECTED = 0.6
+"""Any other frame leaves the later ones at least this part of their share."""
 
 
 class Control:
@@ -54,14 +62,21 @@ class Control:
 
     def step(self, index: int) -> float | None:
         """Return the quantiser step for a frame, or None if it should use its whole allowance."""
-        return self.nominal_step(index) if self.draft or self._frames_left > 1 else None
+        return self.nominal_step(index) if self.draft or self._share(index) < _DOMINANT else None
 
     def allowance(self, index: int, spent: int) -> int:
         """Return the most counted bytes for a frame's packet, given those ``spent`` so far."""
         if self.draft:
             return 4 * max(self._budget, 0) + 64
-        left = self._budget - spent
-        return left - (self._frames_left - 1) * min(_RESERVE, left // self._frames_left)
+        left, share = self._budget - spent, self._share(index)
+        later = int(left * (1 - share) * (1 if share >= _DOMINANT else _PROTECTED))
+        empty = (self._frames_left - 1) * min(_RESERVE, left // self._frames_left)
+        return left - max(min(later, left - min(_MARGIN, left // self._frames_left)), empty)
+
+    def _share(self, index: int) -> float:
+        if self._frames_left == 1:
+            return 1.0
+        return min(float(self.expected[index]) / max(self._expected_left, 1e-9), 1.0)
 
     def coded(self, index: int, size: int) -> None:
         """Note the counted bytes of a frame's packet."""
@@ -79,6 +94,7 @@ class Control:
             self._foreseen += self.expected[index]
         elasticity = max(self._yielding_left / max(self._expected_left, 1.0), 0.25)
         need = max(self._expected_left, 1.0) * self._seen / self._foreseen
+        need += min(_MARGIN * math.sqrt(self._frames_left), self._budget / 16)
         steering = math.log(need / max(self._bytes_left, 1)) / elasticity
         self._steering = min(max(steering, -_MOST_STEERING), _MOST_STEERING)
 

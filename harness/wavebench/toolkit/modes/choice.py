@@ -43,7 +43,7 @@ class ModeChoice:
         """Search for vectors: once without overlap, and then ``passes`` times with it."""
         stacks, luma = [matching.phases(plane) for plane in references], self.current.luma
         pairs = zip(references, self.field.distances, strict=True)
-        seeds = np.stack([_coarse_vectors(luma, plane, abs(int(far))) for plane, far in pairs])
+        seeds = np.stack([coarse_vectors(luma, plane, abs(int(far))) for plane, far in pairs])
         rules = self._rules(block, precision)._replace(seeds=seeds)
         smallest = max(rules.smallest, 2 if passes or self.quick else 1)
         rough = rules._replace(smallest=smallest, stride=8)
@@ -95,8 +95,8 @@ def _shrunk(plane: Plane) -> Array:
     return plane.cached("tuned small", lambda: block_means(plane.samples, (_SHRINK, _SHRINK)))
 
 
-def _coarse_vectors(current: Plane, reference: Plane, distance: int) -> Array:
-    """Return a vector for each 32 x 32 pixels, from a full search at a quarter of the size."""
+def coarse_vectors(current: Plane, reference: Plane, distance: int) -> Array:
+    """Return a vector in quarter pixels for each 32 x 32, from a search at a quarter of the size."""
     reach = min(16 + 16 * distance, _FARTHEST) // _SHRINK
     motion = full_search(_shrunk(current), _shrunk(reference), 4 * CELL // _SHRINK, reach)
     return (motion.vectors * (4 * _SHRINK)).astype(np.int64)

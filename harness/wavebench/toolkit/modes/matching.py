@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wavebench.api import Array, Plane
+from wavebench.api import Array, Plane, WavebenchError
 from wavebench.toolkit.compile import simd
 from wavebench.toolkit.compile.jit import intrinsic, kernel
 from wavebench.toolkit.modes import field as fields
@@ -62,8 +62,15 @@ def eight_bits(plane: Plane) -> Array:
     return np.clip(plane.samples * F(1 / (1 << plane.bit_depth - 8)), 0, 255)
 
 
-def phases(plane: Plane) -> Array:
-    """Return a plane at each of the 16 quarter-pixel offsets, with margins: (16, rows, pitch)."""
+def phases(plane: Plane, taps: Array | None = None) -> Array:
+    """Return a plane at each of the 16 quarter-pixel offsets, with margins: (16, rows, pitch).
+
+    ``taps`` are a predictor's `quarter_taps`. Without them, the filter is that of `overlap`.
+    """
+    taps = overlap.sinc_taps()[::8] if taps is None else np.asarray(taps, F)
+    if taps.shape not in [(4, count) for count in (2, 4, 6, 8)]:
+        raise WavebenchError(f"quarter_taps must be 4 rows of 2, 4, 6 or 8, not {taps.shape}")
+    eight = np.pad(taps, ((0, 0), (4 - taps.shape[1] // 2,) * 2))
 
     def make() -> Array:
         height, width = plane.shape
@@ -71,10 +78,10 @@ def phases(plane: Plane) -> Array:
         around = (MARGIN + 3, MARGIN + 4), (MARGIN + 3, pitch - width - MARGIN + 4)
         out, line = np.empty((16, rows, pitch), np.uint8), np.empty(pitch + 16, F)
         padded = np.pad(eight_bits(plane), around, mode="edge")
-        _interpolate(padded, overlap.sinc_taps()[::8].copy(), line, out)
+        _interpolate(padded, eight, line, out)
         return out
 
-    return plane.cached("tuned phases", make)
+    return plane.cached(("phases", eight.tobytes()), make)
 
 
 def unmoved(samples: Array, bit_depth: int) -> Array:

@@ -39,6 +39,11 @@ def interpolation_taps(interpolation: str) -> Array:
     return table.astype(np.float32)
 
 
+def quarter_taps(interpolation: str) -> Array:
+    """Return a filter's taps as `Predictor.quarter_taps` gives them."""
+    return interpolation_taps(interpolation)[:: PHASES // 4]
+
+
 def as_stack(bands: Array) -> Array:
     """Return a plane or a stack of planes as float32 of shape (count, height, width)."""
     return np.require(bands[None] if bands.ndim == 2 else bands, np.float32, ["C", "W"])
