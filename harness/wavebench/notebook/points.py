@@ -55,7 +55,7 @@ def encode(
     plugins: Plugins = (),
 ) -> bytes:
     """Encode arrays or a sequence with a method's name or a recipe, and return the .wvb stream."""
-    recipe = codec.resolve(method, _registry(plugins))
+    recipe = codec.resolve(method, _registry(plugins), warnings.warn)
     clip = _clip(video, recipe.scheme, frames, luma, rgb, fps, bit_depth)
     encoded = codec.encode(clip, recipe, _rate(bpp, kbps), tagged=True)
     for warning in encoded.warnings:
@@ -108,7 +108,7 @@ def run_point(
     registry, rate = _registry(plugins), _rate(bpp, kbps)
     spec = {"base": method} if isinstance(method, str) else dict(method)
     name = spec.pop("name", spec.get("base", "custom"))
-    recipe = codec.resolve(spec, registry)
+    recipe = codec.resolve(spec, registry, warnings.warn)
     clip = _clip(video, recipe.scheme, frames, luma, rgb, fps, bit_depth)
     stages = read_metrics(from_python(listed(metrics), "metrics"), registry)
     meters: dict[str, Any] = {stage.name: stage for stage in stages}
