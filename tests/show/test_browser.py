@@ -115,6 +115,8 @@ def test_the_views_maps_layers_and_chart(project, viewer):
     viewer.tab.get_by_role("button", name=project.hostile).click()
     _, plain, masked, _ = viewer.panes()
     assert (masked != b).any(axis=2).mean(axis=0).round().tolist() == [1] * 24 + [0] * 24
+    assert (masked[:, 23] == (0, 220, 130)).all()
+    assert abs(masked - b)[4:-4, 4:20].max() < 40
     assert (plain == a).all()
     viewer.press(*"123456")
     viewer.tab.mouse.move(*viewer.place(30, 4))

@@ -27,6 +27,7 @@ const OUTLINE_COLOURS = [
   [255, 170, 220],
 ];
 const MAP_ALPHA = 140;
+const RIM = 2;
 
 const cycle = (colours, index) => colours[index % colours.length];
 
@@ -72,7 +73,30 @@ function drawMap(pen, layer, scale) {
     width,
     height,
   );
-  pen.drawImage(layer.image, 0, 0, width * layer.cell[1] * scale, height * layer.cell[0] * scale);
+  const [down, across] = layer.cell.map((side) => side * scale);
+  // A mask with room for a rim is only tinted, so that the errors and gains under it still show.
+  const rimmed = layer.kind === "mask" && Math.min(down, across) >= 3 * RIM;
+  pen.globalAlpha = rimmed ? 0.25 : 1;
+  pen.drawImage(layer.image, 0, 0, width * across, height * down);
+  pen.globalAlpha = 1;
+  if (rimmed) drawRim(pen, layer, down, across);
+}
+
+function drawRim(pen, layer, down, across) {
+  const { width, height, values } = layer.levels;
+  const isSet = (x, y) =>
+    x >= 0 && x < width && y >= 0 && y < height && values[y * width + x] !== facts.clear;
+  pen.fillStyle = css(layerIndex.get(layer.name).colour);
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      if (!isSet(x, y)) continue;
+      const [left, top] = [x * across, y * down];
+      if (!isSet(x, y - 1)) pen.fillRect(left, top, across, RIM);
+      if (!isSet(x, y + 1)) pen.fillRect(left, top + down - RIM, across, RIM);
+      if (!isSet(x - 1, y)) pen.fillRect(left, top, RIM, down);
+      if (!isSet(x + 1, y)) pen.fillRect(left + across - RIM, top, RIM, down);
+    }
+  }
 }
 
 function drawLines(pen, layer, scale) {
