@@ -19,7 +19,7 @@ from wavebench.report.figures.analysis import (
 from wavebench.report.figures.bd import check_interpolation
 from wavebench.report.figures.curves import UNITS, conditions, flat_recipe, target_label
 from wavebench.report.figures.scales import better, with_decibels
-from wavebench.report.views.document import Block, Cell, Heading, Notes, Table
+from wavebench.report.views.document import Block, Cell, Heading, Notes, Table, Tone
 from wavebench.report.views.wording import NOTHING, bd_label, counted, gain_cell, percent_cell
 from wavebench.results.record import Record, Run
 
@@ -251,7 +251,7 @@ def _row(changes: Sequence[Change], comparison: Comparison) -> list[Cell]:
         "REGRESSED" if failed and change.status == "changed" else change.status
         for change, failed in zip(changes, bad, strict=True)
     ]
-    tone = "bad" if any(bad) else "dim" if {*statuses} == {"same"} else ""
+    tone: Tone = "bad" if any(bad) else "dim" if {*statuses} == {"same"} else ""
     ratios = mean(c.encode_ratio for c in changes), mean(c.decode_ratio for c in changes)
     return [
         Cell(changes[0].method),
