@@ -22,7 +22,7 @@ _GREED = 0.35
 """Mean PSNR counts errors relative to each frame's own. This is how far that is followed."""
 _LOW_DELAY_LAYERS, _RANDOM_ACCESS_LAYER = (1.0, 1.3, 1.4, 1.5), 1.03
 """Further factors on the step: by layer, and for each layer."""
-_LOW_DELAY_OFFSETS, _RANDOM_ACCESS_OFFSETS = (4, 8, 10, 10), (3, 7, 9, 11, 12, 13)
+_LOW_DELAY_OFFSETS, _RANDOM_ACCESS_OFFSETS = (4, 7, 8, 8), (3, 6, 8, 9, 10, 11)
 """What is added to an intra frame's QP for a predicted frame, by layer."""
 
 

@@ -2,8 +2,8 @@
 
 Draft passes code the clip at fixed quantiser steps, to learn what each frame costs. The final
 pass starts from the step that should fit, and steers by what is left. A frame that takes most of
-what is left, as the last one does, fills its share instead: the others could not make up for a miss.
-All that is kept between passes is a step and a size for each frame.
+what is left, as the last one does, fills its share instead: the others could not make up for a
+miss. All that is kept between passes is a step and a size for each frame.
 """
 
 import math

@@ -96,7 +96,7 @@ def _shrunk(plane: Plane) -> Array:
 
 
 def coarse_vectors(current: Plane, reference: Plane, distance: int) -> Array:
-    """Return a vector in quarter pixels for each 32 x 32, from a search at a quarter of the size."""
+    """Return a vector in quarter pixels for each 32 x 32, searched at a quarter of the size."""
     reach = min(16 + 16 * distance, _FARTHEST) // _SHRINK
     motion = full_search(_shrunk(current), _shrunk(reference), 4 * CELL // _SHRINK, reach)
     return (motion.vectors * (4 * _SHRINK)).astype(np.int64)
