@@ -10,10 +10,10 @@ import hashlib
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
@@ -60,9 +60,11 @@ class _Module:
 class CodeIndex:
     """The hashes of stages' code, each file read once."""
 
-    def __init__(self, registry: Registry) -> None:
+    def __init__(self, registry: Registry, parsed: Mapping[str, Any] | None = None) -> None:
         self._registry = registry
-        self._module = cache(_read_module)
+        self.parsed: dict[str, _Module] = dict(parsed or {})
+        """The modules by name and content, which another index need not parse again."""
+        self._module = cache(partial(_read_module, self.parsed))
         self._file = cache(_find_file)
         self._version = cache(_library_version)
         self._stages: dict[StageName, tuple[str, set[Path]]] = {}
@@ -168,16 +170,19 @@ def _library_version(top: str) -> str | None:
     return " ".join(map(metadata.version, sorted(metadata.packages_distributions().get(top, ()))))
 
 
-def _read_module(name: str, path: Path) -> _Module:
+def _read_module(parsed: dict[str, _Module], name: str, path: Path) -> _Module:
     source = path.read_bytes().replace(b"\r\n", b"\n")
     hashed, is_package = hashlib.sha256(source), path.name == "__init__.py"
     for file in _data_files(path, source):
         hashed.update(file_hash(file).encode())
+    if known := parsed.get(key := f"{name} {is_package} {hashed.hexdigest()}"):
+        return known
     body: list[ast.stmt] = []
     with suppress(SyntaxError, ValueError):
         body = ast.parse(source).body
     imports = list(_imports(body, name if is_package else name.rpartition(".")[0]))
-    return _Module(hashed.hexdigest(), imports, is_package and all(map(_is_export, body)))
+    parsed[key] = _Module(hashed.hexdigest(), imports, is_package and all(map(_is_export, body)))
+    return parsed[key]
 
 
 def _data_files(module: Path, source: bytes) -> list[Path]:

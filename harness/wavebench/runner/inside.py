@@ -1,6 +1,7 @@
 """How both processes of a worker, the encoder's and the decoder's, get ready."""
 
 import faulthandler
+import gc
 import os
 import signal
 from collections.abc import Callable
@@ -40,6 +41,9 @@ class Channel:
             if entry.module.partition(".")[0] in HOST:
                 with suppress(Exception):  # The registry reports it.
                     entry.load()
+        # All this lives for good. To scan it takes time, and makes a fork copy its pages.
+        gc.freeze()
+        gc.enable()
         return self
 
 

@@ -64,7 +64,7 @@ class _Bench:
         self.opened: tuple[Material, str, Clip] | None = None
         self.verified: set[tuple[SequenceSpec, str]] = set()
         # Checked now, while the files are as they were imported: later edits do no harm.
-        index = CodeIndex(self.registry)
+        index = CodeIndex(self.registry, setup.parsed)
         for (kind, name), expected in setup.code.items():
             try:
                 if index.stage(kind, name) != expected:

@@ -163,6 +163,7 @@ class _Session:
             files=tuple(map(str, self.plan.files)),
             homes=self.plan.homes,
             compiles="numba" in self.plan.index.imported,
+            parsed=self.plan.index.parsed,
         )
         if (address := self.options.scheduler) is not None:
             from wavebench.runner.cluster import pack, run_on_cluster

@@ -23,6 +23,8 @@ class Setup:
     """The folder of each stage that is not built in, on the machine that starts the run."""
     compiles: bool = True
     """Whether any stage uses Numba."""
+    parsed: dict[str, Any] = field(default_factory=dict)
+    """`CodeIndex.parsed`, which makes the check of ``code`` quick."""
 
 
 @dataclass(frozen=True)

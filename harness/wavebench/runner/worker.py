@@ -21,8 +21,10 @@ from wavebench.runner.tasks import Outcome, Setup, Task
 from wavebench.toolkit.compile.threads import THREADS
 
 # The pipes move aside first, so that a plugin's print() or input() cannot touch them.
+# The collector rests until the imports are done: see `Channel.prepared`.
 _START = """
-import os, pickle, sys
+import gc, os, pickle, sys
+gc.disable()
 requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
 os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 os.dup2(2, 1)
