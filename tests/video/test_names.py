@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support import panning_clip
 from wavebench.errors import UnavailableError
 from wavebench.video import Format, content_hash, raw
-from wavebench.video.names import named_layout, read_name
+from wavebench.video.names import fps_in_name, named_layout, read_name
 from wavebench.video.settings import parse_format
 from wavebench.video.unpacking import picture_format, picture_planes
 
@@ -172,3 +172,7 @@ def test_a_raw_file_for_each_frame(tmp_path, read, refusal, name):
         assert content_hash(read(source)) == content_hash(clip)
         assert read(source).format.fps is None
     assert "is a set" in refusal(folder, size="4x4")
+
+
+def test_dots_may_part_the_words_of_a_name():
+    assert fps_in_name("a.64x48.10bits.25fps.yuv") == 25

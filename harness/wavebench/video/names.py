@@ -29,7 +29,7 @@ _RESPELLINGS = (
 )
 """Each brings another way to write a fact into the usual one."""
 _STATED_RATE = (
-    rf"(?<![\d.])({_RATE})(?:fps|hz)",
+    rf"(?<!\d)(?<!\d\.)({_RATE})(?:fps|hz)",
     rf"{_START}fps=?({_RATE})(?!\d)",
     rf"(?<![\d.x])(?!{_CHROMA})({_RATE}){_UNIT}",
     rf"{_START}fps[_-]({_RATE})(?!\d)",
