@@ -4,6 +4,7 @@ import os
 import pickle
 import signal
 import subprocess
+import threading
 import time
 from functools import cache
 from pathlib import Path
@@ -14,6 +15,10 @@ from wavebench.api import Method, Packet, Scheme, hookimpl, param
 
 GLOBAL = {}
 HERE = Path(__file__).parent
+SEEN = []
+
+if "LEAKY_THREAD" in os.environ:
+    threading.Thread(target=time.sleep, args=(600,), daemon=True).start()
 
 
 def enclose():
@@ -42,6 +47,7 @@ class Leaky(Scheme):
         return doors.get(self.door, GLOBAL)
 
     def encode(self, job):
+        job.count("process", os.getpid())
         frames = self.store()["frames"] = list(job.clip)
         if self.door == "disk" and not (HERE / "disk").exists():
             (HERE / "disk").write_bytes(pickle.dumps(frames))
@@ -49,7 +55,7 @@ class Leaky(Scheme):
             subprocess.run(["sh", "-c", "cat > program"], input=pickle.dumps(frames), cwd=HERE)
         for index, frame in enumerate(frames):
             job.out.write(Packet(index))
-            if self.closed:
+            if self.closed and not self.door.startswith("earlier"):
                 job.reconstructed(index, frame)
 
     def decode(self, job):
@@ -59,7 +65,10 @@ class Leaky(Scheme):
             time.sleep(600)
         if self.door == "source":
             (HERE / "clip.y4m").read_bytes()
-        if self.door in ("disk", "program"):
+        if self.door.startswith("earlier"):
+            SEEN.append(job)
+            yield from [(np.full(job.format.shapes[0], 128 // len(SEEN), np.uint8),)] * job.frames
+        elif self.door in ("disk", "program"):
             yield from pickle.loads((HERE / self.door).read_bytes())
         elif self.door == "required":
             yield from self.store()["frames"]

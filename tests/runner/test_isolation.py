@@ -50,6 +50,15 @@ def test_nothing_that_an_encoder_keeps_reaches_the_decoder(leaky, study):
         assert "reads disk, which an encoder wrote" in record.error
 
 
+@pytest.mark.parametrize("threaded", [False, True])
+def test_nothing_of_an_earlier_stream_reaches_the_decoder(leaky, monkeypatch, threaded):
+    if threaded:
+        monkeypatch.setenv("LEAKY_THREAD", "1")
+    records = leaky("earlier", "earlier-too").values()
+    assert len({record.diagnostics["process"] for record in records}) == 1 + threaded
+    assert [record.metrics["psnr_y"] for record in records] == pytest.approx([GREY] * 2)
+
+
 def test_a_decoder_that_crashes_or_hangs_fails_its_own_point(leaky):
     records = leaky("segfault", "hang", "open", timeout=2)
     assert "Segmentation fault" in records["segfault"].error

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from wavebench.cli.terminal import say
 from wavebench.errors import InputError, WavebenchError
 
 _VERDICTS = {
@@ -42,7 +43,7 @@ def command(
         except InputError:
             raise
         except WavebenchError as error:
-            print(f"error: {error}", file=sys.stderr)
+            say(f"error: {error}")
             failed = True
     if failed:
         raise typer.Exit(1)

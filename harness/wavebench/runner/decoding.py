@@ -2,6 +2,9 @@
 
 It starts before the worker has loaded a stranger's plugin or read a source, and is sent streams
 alone. So whatever a stage keeps in memory while it encodes is not there when it decodes.
+
+Nor must a stage keep anything from one stream for the next, as both sides could do in step. So
+in a run with a stranger's stage, each stream goes to a fork that then ends.
 """
 
 import faulthandler
@@ -12,6 +15,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any, NoReturn
 
 from wavebench import codec
@@ -26,9 +30,13 @@ from wavebench.runner.tasks import Outcome, Setup
 _FORKS = sys.platform == "linux"
 """A fork shares the imports, which take longer than many a point. Elsewhere it is not safe."""
 
+_DONE = 111
+"""The exit status of a fork that has served its stream."""
+
 _HINT = (
     "This happened in the decoder, which runs in a process of its own with nothing but the "
-    "stream. Look for state that the encoder left in a global, a class attribute or a cache"
+    "stream. Look for state that the encoder or an earlier stream left in a global, a class "
+    "attribute or a cache"
 )
 
 
@@ -37,6 +45,8 @@ class Decoder:
 
     def __init__(self, setup: Setup, channel: Channel) -> None:
         self._channel = channel
+        self.spent = False
+        """Whether it could not fork for a stream, and so must not be given another."""
         self._pipe, far_end = multiprocessing.Pipe()
         inherited = (channel, self._pipe) if _FORKS else (None, None)
         context: Any = multiprocessing.get_context("fork" if _FORKS else "spawn")
@@ -49,8 +59,9 @@ class Decoder:
         return _Frames(self._ask)
 
     def opened(self) -> dict[str, Use]:
-        """Return the files that it has opened since the last call."""
-        return self._ask("opened")
+        """Return the files that it has opened since the last call. This ends a stream."""
+        uses, self.spent = self._ask("opened")
+        return uses
 
     def close(self) -> None:
         self._process.kill()
@@ -71,12 +82,16 @@ class Decoder:
     def _share_its_fate(self) -> NoReturn:
         """End the worker as the decoder ended: no clean decoder can come from it any more."""
         self._process.join()
-        if (status := self._process.exitcode) < 0:
-            faulthandler.disable()
-            with suppress(OSError):
-                signal.signal(-status, signal.SIG_DFL)
-            signal.raise_signal(-status)
-        os._exit(abs(status))
+        _end_with(self._process.exitcode)
+
+
+def _end_with(status: int) -> NoReturn:
+    if status < 0:
+        faulthandler.disable()
+        with suppress(OSError):
+            signal.signal(-status, signal.SIG_DFL)
+        signal.raise_signal(-status)
+    os._exit(abs(status))
 
 
 class _Frames:
@@ -108,14 +123,21 @@ def _serve(setup: Setup, pipe: Connection, channel: Channel | None, other: Any) 
         other.close()
     registry, watch = settle_in(setup)
     frames: Iterator[object] = iter(())
+    apart = any(kind != "metric" for kind, _ in setup.homes)
+    forked = spent = False
     with suppress(EOFError, OSError):
         while True:
             with _waiting(channel.crash_log):
                 request, *details = pipe.recv()
+            if request == "open" and apart and not forked:
+                if not _can_fork():
+                    spent = True
+                elif not (forked := _continue_in_fork(channel)):
+                    continue
             reply: object = None
             try:
                 if request == "opened":
-                    reply = watch.take()
+                    reply = watch.take(), spent
                 elif request == "open":
                     frames = _timed(decoding_here(registry)(*details))
                 else:
@@ -123,6 +145,26 @@ def _serve(setup: Setup, pipe: Connection, channel: Channel | None, other: Any) 
             except BaseException as error:  # A plugin may even call sys.exit.
                 reply = _failure(error)
             pipe.send(reply)
+            if forked and request == "opened":
+                os._exit(_DONE)
+
+
+def _can_fork() -> bool:
+    """A fork would lack any thread that a plugin has started, as a GPU's driver does."""
+    with suppress(OSError):
+        return _FORKS and len(list(Path("/proc/self/task").iterdir())) == 1
+    return False
+
+
+def _continue_in_fork(channel: Channel) -> bool:
+    """Return True in a new process, and False in this one when that has served a stream."""
+    with _waiting(channel.crash_log):
+        if not (child := os.fork()):
+            return True
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    if status != _DONE:
+        _end_with(status)
+    return False
 
 
 def _timed(decoded: codec.Decoded) -> Iterator[tuple[Frame, float]]:

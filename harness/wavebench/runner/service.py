@@ -49,7 +49,8 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
         with suppress(EOFError, BrokenPipeError):
             while True:
                 task = pickle.load(requests)
-                send(bench.run(task) if bench.ledger.can_take(task) else "restart")
+                fit = bench.ledger.can_take(task) and not decoder.spent
+                send(bench.run(task) if fit else "restart")
     finally:
         decoder.close()
     os._exit(0)  # An orderly exit would wait for a plugin's threads.
