@@ -67,7 +67,8 @@ class Decoded:
                 raise WavebenchError(
                     f"the decoder's frame {index} differs from the encoder's: a stage uses "
                     "something that the stream does not hold, or it is not deterministic. Look "
-                    "for a global, a class attribute or a cache that keeps the current frame"
+                    "for a global, a class attribute or a cache that keeps the current frame, "
+                    "or what an earlier clip taught"
                 )
             if self.checks is not None and not passes(self.checks[index], frame_checksum(frame)):
                 raise self._drifted(index)
