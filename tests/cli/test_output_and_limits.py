@@ -52,7 +52,8 @@ def test_what_a_plugin_prints_stays_out_of_a_piped_stream_and_piped_video():
     def piped(*args):
         command = [sys.executable, "-m", "wavebench", *args, *NOISY]
         done = subprocess.run(command, capture_output=True, check=True)
-        assert len({line for line in done.stderr.splitlines() if b"noise" in line}) == 5
+        ways = (b"from print", b"redirection", b"descriptor", b"from C", b"from a child")
+        assert all(way in done.stderr for way in ways)
         return done.stdout
 
     stream = piped("encode", "in.y4m", "--method", "noisy", "-o", "/dev/stdout")
