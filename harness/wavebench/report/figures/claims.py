@@ -52,6 +52,8 @@ class Claim:
     """Where the paper says it."""
     start: int | None = None
     """The figure is the mean over the frames from this one on."""
+    bounded: bool = False
+    """Whether a gain must not exceed the reported one by more than the tolerance, either."""
     readings: tuple[Reading, ...] = ()
     """They are shown beside the claim as it stands, which alone is counted."""
 
@@ -168,6 +170,10 @@ def _readings(value: Any) -> Iterator[Reading]:
 def _checked(key: str, value: Any) -> Any:
     if key == "readings":
         return tuple(_readings(value))
+    if key == "bounded":
+        if not isinstance(value, bool):
+            raise InputError(f"'bounded' of a claim must be true or false, not {value!r:.60}")
+        return value
     if key == "order":
         if not isinstance(value, list | tuple) or len(value) < 2:
             raise InputError("'order' of a claim must list two or more methods, highest first")
@@ -282,6 +288,8 @@ def _fault(claim: Claim, figures: Sequence[float]) -> str | None:
         towards = gain if claim.gain > 0 else -gain
         if towards <= 0:
             return "reversed" if towards < 0 else "equal"
+        if claim.bounded and towards > abs(claim.gain) + margin:
+            return "larger"
         return None if towards >= abs(claim.gain) - margin else "smaller"
     for (first, high), (second, low) in pairwise(zip(claim.order, figures, strict=True)):
         if high + claim.margin <= low:
