@@ -152,3 +152,10 @@ def test_a_method_may_leave_out_other_bits_than_its_suite():
 def test_bad_readings_are_refused(readings, message):
     with pytest.raises(InputError, match=message):
         load_suite(suite_with(readings))
+
+
+def test_a_claim_on_a_set_is_made_on_each_member(records):
+    records += [replace(record, sequence=name) for record in records for name in ("two", "other")]
+    claims = [{"order": ["b", "a"], "sequence": "both"}]
+    verdicts = judge(Run("suite", records, claims=claims, sets={"both": ["clip", "two"]}))
+    assert [(v.sequence, v.status) for v in verdicts] == [("clip", "holds"), ("two", "holds")]

@@ -42,7 +42,7 @@ class Claim:
     metric: str = "psnr_y"
     """A metric or a diagnostic."""
     sequence: str | None = None
-    """None: each of the suite's sequences in turn."""
+    """A set stands for each of its members in turn, and None for all the suite's sequences."""
     bpp: float | None = None
     kbps: float | None = None
     """With neither rate, the figure is the mean over all rates that the methods share."""
@@ -220,7 +220,10 @@ def judge(run: Run) -> list[Verdict]:
         )
         return replace(_verdict(claim, sequence, curves), readings=readings)
 
-    return [verdict(c, name) for c in claims for name in ([c.sequence] if c.sequence else own)]
+    def places(claim: Claim) -> list[str]:
+        return run.sets.get(claim.sequence, [claim.sequence]) if claim.sequence else own
+
+    return [verdict(claim, sequence) for claim in claims for sequence in places(claim)]
 
 
 def _verdict(claim: Claim, sequence: str, curves: Sequence[list[Record]]) -> Verdict:
