@@ -159,3 +159,8 @@ def test_a_claim_on_a_set_is_made_on_each_member(records):
     claims = [{"order": ["b", "a"], "sequence": "both"}]
     verdicts = judge(Run("suite", records, claims=claims, sets={"both": ["clip", "two"]}))
     assert [(v.sequence, v.status) for v in verdicts] == [("clip", "holds"), ("two", "holds")]
+
+
+def test_a_tiny_gain_shows_the_sign_that_decides_it(curve, page):
+    claims = [{"method": "b", "over": "a", "gain": 0.1}]
+    assert "-0.002" in page([Run("suite", curve("a") + curve("b", -0.002), claims=claims)])

@@ -71,7 +71,9 @@ def number_cell(claim: Claim, value: float | None) -> Cell:
         return NOTHING
     sign = "+" if claim.kind == "gain" else ""
     if any(name in claim.metric for name in ("psnr", "ssim", "vmaf")):
-        return Cell(quality(value, claim.metric, sign))
+        text = quality(value, claim.metric, sign)
+        hides_sign = sign and value and not text.strip("+-0.")
+        return Cell(f"{value:+.1g}" if hides_sign else text)
     return Cell(sign * (value >= 0) + figure(value))
 
 

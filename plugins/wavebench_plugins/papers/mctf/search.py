@@ -1,7 +1,7 @@
 """Section 4's block search, with a prior that neighbouring blocks move alike.
 
 Where a picture is flat, many vectors match equally well and the best is noise. Such a field costs
-bits, and has no inverse. The paper names no prior, but its fields invert better than ours without.
+bits, and has no inverse. The paper names no prior, so this is one more reading of it.
 """
 
 from dataclasses import replace
