@@ -15,6 +15,6 @@ methods:
   - {name: 2-scales, base: rwmh-refined, estimator.scales: 2}
   - {name: 3-scales, base: rwmh-refined, estimator.scales: 3}
 claims:
-  - {order: [1-scale, 0-scales]}
-  - {order: [2-scales, 1-scale]}
-  - {order: [3-scales, 2-scales]}
+  - {order: [1-scale, 0-scales], source: Section 5.3}
+  - {order: [2-scales, 1-scale], source: Section 5.3}
+  - {order: [3-scales, 2-scales], source: Section 5.3}

@@ -13,4 +13,4 @@ methods:
     predictor.interpolation: bilinear
   - {name: mpeg4-filter, base: rwmh-obmc-qpel}
 claims:
-  - {order: [mpeg4-filter, bilinear]}
+  - {order: [mpeg4-filter, bilinear], source: Section 5.4.2}

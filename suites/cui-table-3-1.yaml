@@ -11,16 +11,28 @@ anchor: dwt-block
 methods:
   - dwt-block
   - lbs
+  - {name: no-motion, base: dwt-block, estimator.search: 0}
+  - intra
 claims:
-  - {sequence: football_sif, method: dwt-block, value: 24.4}
-  - {sequence: football_sif, method: lbs, value: 27.9}
-  - {sequence: football_sif, method: lbs, over: dwt-block, gain: 3.5}
-  - {sequence: susie_sif, method: dwt-block, value: 33.5}
-  - {sequence: susie_sif, method: lbs, value: 37.4}
-  - {sequence: susie_sif, method: lbs, over: dwt-block, gain: 3.9}
-  - {sequence: mother_daughter_cif, method: dwt-block, value: 33.4}
-  - {sequence: mother_daughter_cif, method: lbs, value: 40.8}
-  - {sequence: mother_daughter_cif, method: lbs, over: dwt-block, gain: 7.4}
-  - {sequence: coastguard_cif, method: dwt-block, value: 24.0}
-  - {sequence: coastguard_cif, method: lbs, value: 28.9}
-  - {sequence: coastguard_cif, method: lbs, over: dwt-block, gain: 4.9}
+  - {sequence: football_sif, method: dwt-block, value: 24.4, source: Table 3.1}
+  - {sequence: football_sif, method: lbs, value: 27.9, source: Table 3.1}
+  - sequence: football_sif
+    method: lbs
+    over: dwt-block
+    gain: 3.5
+    source: Table 3.1
+    readings: &others
+      "test: a baseline with no motion": {dwt-block: no-motion}
+      "test: a baseline with no prediction": {dwt-block: intra}
+  - {sequence: susie_sif, method: dwt-block, value: 33.5, source: Table 3.1}
+  - {sequence: susie_sif, method: lbs, value: 37.4, source: Table 3.1}
+  - {sequence: susie_sif, method: lbs, over: dwt-block, gain: 3.9,
+     source: Table 3.1, readings: *others}
+  - {sequence: mother_daughter_cif, method: dwt-block, value: 33.4, source: Table 3.1}
+  - {sequence: mother_daughter_cif, method: lbs, value: 40.8, source: Table 3.1}
+  - {sequence: mother_daughter_cif, method: lbs, over: dwt-block, gain: 7.4,
+     source: Table 3.1, readings: *others}
+  - {sequence: coastguard_cif, method: dwt-block, value: 24.0, source: Table 3.1}
+  - {sequence: coastguard_cif, method: lbs, value: 28.9, source: Table 3.1}
+  - {sequence: coastguard_cif, method: lbs, over: dwt-block, gain: 4.9,
+     source: Table 3.1, readings: *others}

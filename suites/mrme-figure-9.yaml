@@ -10,4 +10,4 @@ methods:
   - {name: spiht, base: intra, transform.levels: 5}
   - {name: block-tree, base: intra, transform.levels: 5, entropy_coder: block-tree}
 claims:
-  - {order: [block-tree, spiht]}
+  - {order: [block-tree, spiht], source: Section 5.2}

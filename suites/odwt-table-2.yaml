@@ -10,5 +10,5 @@ rates: {bpp: [1.0]}
 anchor: fs-bma
 methods: [fs-bma, odwt]
 claims:
-  - {method: fs-bma, metric: differences, value: 18939904, tolerance: 0}
-  - {method: odwt, metric: differences, value: 8264704, tolerance: 0}
+  - {method: fs-bma, metric: differences, value: 18939904, tolerance: 0, source: Table 2}
+  - {method: odwt, metric: differences, value: 8264704, tolerance: 0, source: Table 2}
