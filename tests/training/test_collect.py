@@ -133,6 +133,7 @@ def test_patches_lie_where_they_say_and_follow_the_seed():
     def places(seed):
         found = examples(TUNED, "loop_filter", patch=32, patches=2, seed=seed)
         for e in found:
+            assert e["top"] % 8 == e["left"] % 8 == 0
             window = np.s_[e["top"] : e["top"] + 32, e["left"] : e["left"] + 32]
             assert np.array_equal(e["original"], CLIP.frame(e["frame"])[0][window])
         return [(e["top"], e["left"]) for e in found]

@@ -9,6 +9,10 @@ from wavebench.api import Array, InputError
 from wavebench.runner.fingerprint import digest
 from wavebench.training.taps import Example
 
+_GRID = 8
+"""Patches start on multiples of this, so that a network can learn where blocks and samples of
+subbands lie."""
+
 
 @dataclass(frozen=True)
 class Patches:
@@ -19,8 +23,8 @@ class Patches:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        for name, value, least in (("patch", self.side, 1), ("patches", self.count, 1)):
-            if value is not None and (not isinstance(value, int) or not least <= value <= 1 << 16):
+        for name, value in (("patch", self.side), ("patches", self.count)):
+            if value is not None and (not isinstance(value, int) or not 1 <= value <= 1 << 16):
                 raise InputError(f"--{name} must be a whole number from 1 to 65536, not {value}")
 
     def of(self, example: Example, point: object) -> Iterator[Example]:
@@ -29,8 +33,9 @@ class Patches:
         if side > min(height, width):
             return
         key = digest(self.seed, point, int(example["frame"]), int(example["plane"]))
-        count, ends = self.count or height * width // side**2, (height - side + 1, width - side + 1)
-        for top, left in np.random.default_rng(int(key, 16)).integers(ends, size=(count, 2)):
+        random, count = np.random.default_rng(int(key, 16)), self.count or height * width // side**2
+        places = (height - side) // _GRID + 1, (width - side) // _GRID + 1
+        for top, left in _GRID * random.integers(places, size=(count, 2)):
             window = np.s_[..., top : top + side, left : left + side]
             patch = {k: v[window].copy() if v.ndim > 1 else v for k, v in example.items()}
             if "motion" in patch:

@@ -18,7 +18,7 @@ from wavebench.report.views.wording import (
 __all__ = ["by_sequence", "ranking", "speed"]
 
 _ENCODE, _DECODE, _INTERVAL = "Encode\nfps", "Decode\nfps", "95% interval"
-_COSTS = {"Parameters": "parameters", "Multiply-adds\na pixel": "multiply_adds"}
+_COSTS = {"Parameters": "parameters", "Mult-adds\na pixel": "multiply_adds"}
 
 
 def ranking(report: Report, only: Container[str] | None = None) -> Iterator[Table]:
@@ -127,7 +127,8 @@ def speed(report: Report) -> Iterator[Table]:
             "l" + "r" * len(gain + shown) + "rbrl",
             "Speed, over all of each method's points",
         )
-        yield Table(title, header, align, rows, caption.strip())
+        spare = ("Unbeaten on",) * bool(shown)
+        yield Table(title, header, align, rows, caption.strip(), spare=spare)
 
 
 def _costs(report: Report, standing: Standing) -> dict[str, Cell]:
