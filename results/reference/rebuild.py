@@ -120,7 +120,7 @@ def publish(work: ResultFolder, name: str, kept: Mapping[str, str], timings: boo
     shutil.rmtree(HERE / name, ignore_errors=True)
     folder = ResultFolder(HERE / name)
     for record in filter(None, records):
-        stored = _slimmed(record, timed=timings or record.key in kept, frames=bool(manifest.claims))
+        stored = _slimmed(record, timed=timings, frames=bool(manifest.claims))
         folder.write(replace(stored, key=kept.get(record.key, record.key)))
     points = [point | {"key": kept.get(point["key"], point["key"])} for point in manifest.points]
     folder.write_manifest(replace(manifest, points=points))
@@ -131,7 +131,7 @@ def _slimmed(record: Measurement, timed: bool, frames: bool) -> Measurement:
     if record.coded is None:
         return record
     short = frames and record.coded["frames"] <= MOST_FRAMES
-    coded = record.coded | ({} if short else {"frame_bits": []})
+    coded: dict[str, Any] = record.coded | ({} if short else {"frame_bits": []})
     coded |= {} if timed else {"encode_seconds": None, "decode_seconds": None}
     scores = {
         key: score | {"per_frame": _rounded(score["per_frame"]) if short else {}}

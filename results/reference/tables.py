@@ -98,7 +98,7 @@ def pages(runs: list[Run]) -> dict[Path, str]:
 
     def by_clip() -> str:
         clips = list(dict.fromkeys(record.sequence for record in verdict.records))
-        rows = {
+        rows: dict[tuple[str, ...], dict[str, Cell]] = {
             (f"{method} against {anchor}",): {
                 clip: Cell(f"{against(anchor).deltas[clip, method].rate_percent:+.1f}%")
                 for clip in clips
