@@ -79,14 +79,14 @@ def test_counts_parameters_and_multiply_adds():
     shapes = {"down": (6, 1, 2, 2), "grouped": (6, 2, 3, 3), "matrix": (6, 5), "up": (5, 1, 2, 2)}
     model = save("m.onnx", nodes, weights={name: np.ones(s) for name, s in shapes.items()})
     weights, format = 24 + 108 + 30 + 20, Format(64, 48, "420")  # Each serves four pixels.
-    assert OnnxFilter(model=model).complexity(format).parameters == weights
-    assert OnnxFilter(model=model).complexity(format).multiply_adds == 1.5 * weights / 4
-    assert OnnxFilter(model=model, planes="luma").complexity(format).multiply_adds == weights / 4
+    assert OnnxFilter(model=model).network_cost(format).parameters == weights
+    assert OnnxFilter(model=model).network_cost(format).multiply_adds == 1.5 * weights / 4
+    assert OnnxFilter(model=model, planes="luma").network_cost(format).multiply_adds == weights / 4
 
 
 def test_overlapping_tiles_are_counted():
     stage = OnnxFilter(model=convolution("m.onnx", shape=(1, 1, 16, 16)))
-    assert stage.complexity(Format(28, 16)).multiply_adds == 2 * 9 * 16 / 28
+    assert stage.network_cost(Format(28, 16)).multiply_adds == 2 * 9 * 16 / 28
 
 
 def test_work_that_cannot_be_counted_is_not_understated():
@@ -204,7 +204,7 @@ def test_no_damage_to_a_model_gives_a_traceback():
             recipe = codec.resolve(
                 {"base": "intra", "post_filter": {"name": "onnx", "model": name}}
             )
-            recipe.filters("post_filter")[0].complexity(CLIP.format)
+            recipe.filters("post_filter")[0].network_cost(CLIP.format)
         except codec.RecipeError:
             refused += 1
     assert refused > 100

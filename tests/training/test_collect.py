@@ -173,6 +173,12 @@ def test_only_what_is_missing_or_damaged_is_collected_again(tmp_path):
     assert [*save_ladder(36, force=True)] == [damaged]
 
 
+def test_a_method_without_the_slot_is_left_out_with_a_warning(capsys):
+    found = wavebench.collect(suite("mctf-ind", TUNED), "loop_filter", quiet=True)
+    assert {example["method"] for example in found} == {"tuned"}
+    assert "warning: cannot collect from mctf-ind" in capsys.readouterr().err
+
+
 def test_a_manifest_of_another_program_is_left_alone(tmp_path):
     (tmp_path / "manifest.json").write_text("{}")
     with pytest.raises(InputError, match="did not write this"):

@@ -27,7 +27,7 @@ from wavebench.api.scheme import (
     frame_checksum,
     next_packet,
 )
-from wavebench.api.stage import Complexity, Method, Stage, param
+from wavebench.api.stage import Method, NetworkCost, Stage, param
 from wavebench.api.stages import (
     EntropyCoder,
     Estimator,
@@ -51,7 +51,6 @@ __all__ = [
     "ByteReader",
     "Clip",
     "CodedFrame",
-    "Complexity",
     "Conditions",
     "DecodeJob",
     "DenseMotion",
@@ -70,6 +69,7 @@ __all__ = [
     "Metric",
     "Motion",
     "MotionCoder",
+    "NetworkCost",
     "Packet",
     "PacketWriter",
     "Picture",

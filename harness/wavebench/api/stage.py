@@ -36,7 +36,7 @@ def param(default: Any, doc: str, *, later: bool = False, **limits: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Complexity:
+class NetworkCost:
     """What a learned stage costs, as papers state it."""
 
     parameters: int
@@ -86,7 +86,7 @@ class Stage(BaseModel):
         """Say what must be installed first, if anything. Its points are then ``unavailable``."""
         return None
 
-    def complexity(self, format: Format) -> Complexity | None:
+    def network_cost(self, format: Format) -> NetworkCost | None:
         """Return what its model costs on frames of ``format``, for the ``speed`` view."""
         return None
 

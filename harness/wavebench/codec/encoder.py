@@ -8,11 +8,11 @@ from itertools import islice
 from wavebench.api import (
     Array,
     Clip,
-    Complexity,
     DecodeJob,
     EncodeJob,
     Format,
     Frame,
+    NetworkCost,
     PacketWriter,
     Recipe,
     convert,
@@ -133,7 +133,7 @@ def encode(
         raise WavebenchError(
             f"the {scheme.name} scheme wrote {counted - overhead} bytes on a budget of {budget}"
         )
-    diagnostics = job.diagnostics | _complexity(recipe, coded.format)
+    diagnostics = job.diagnostics | _network_cost(recipe, coded.format)
     return Encoded(data, counted, watch.seconds, diagnostics, job.checksums, job.warnings)
 
 
@@ -151,12 +151,14 @@ def _checksums(job: EncodeJob) -> list[int]:
     return checksums
 
 
-def _complexity(recipe: Recipe, format: Format) -> dict[str, float]:
+def _network_cost(recipe: Recipe, format: Format) -> dict[str, float]:
     """Add up what the stages state. A sum that would leave out a model's work is not given."""
     stated = []
     for stage in recipe.running.values():
-        if not isinstance(cost := stage.complexity(format), Complexity | None):
-            raise WavebenchError(f"complexity() of '{stage.name}' must return a Complexity or None")
+        if not isinstance(cost := stage.network_cost(format), NetworkCost | None):
+            raise WavebenchError(
+                f"network_cost() of '{stage.name}' must return a NetworkCost or None"
+            )
         stated += [cost] if cost else []
     if not stated:
         return {}

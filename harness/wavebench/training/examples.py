@@ -50,12 +50,8 @@ class Collection:
         self._settings = {"slot": slot, "patches": patches and asdict(patches)}
         plan = make_plan(suite, ResultFolder(os.devnull), stand_ins, frames, progress, True)
         self._name, code = suite.name, plan.index.modules([__name__])
-        self._jobs = {digest(key, self._settings, code): job for key, job in plan.jobs.items()}
-        for job in self._jobs.values():
-            try:
-                require_available(taps.prepared(job.point.recipe, slot)[0])
-            except InputError as error:
-                raise type(error)(f"cannot collect from {job.point.method}: {error}") from None
+        jobs = _having(slot, plan.jobs, progress)
+        self._jobs = {digest(key, self._settings, code): job for key, job in jobs.items()}
         self._examples = (
             example | {"sequence": job.point.sequence.name, "method": job.point.method}
             for job in self._jobs.values()
@@ -134,6 +130,22 @@ class Collection:
             heard, listener.heard = listener.heard, []
             listener.place.frames.clear()
             yield from _with_originals(heard, clip, decoded.job.format)
+
+
+def _having(slot: str, jobs: Mapping[str, Job], progress: Progress) -> dict[str, Job]:
+    """Return the points that have the slot and can run here. A suite often has anchors too."""
+    usable, reasons = {}, {}
+    for key, job in jobs.items():
+        try:
+            require_available(taps.prepared(job.point.recipe, slot)[0])
+            usable[key] = job
+        except InputError as error:
+            reasons[job.point.method] = f"cannot collect from {job.point.method}: {error}"
+    if not usable:
+        raise InputError("\n".join(reasons.values()))
+    for reason in reasons.values():
+        progress.warn(reason)
+    return usable
 
 
 def _decoder(encoded: codec.Encoded, recipe: Recipe, listener: taps.Listener) -> codec.Decoded:

@@ -170,6 +170,9 @@ class Report:
 
     def saw_frames(self, method: str, panels: Sequence[Panel]) -> bool:
         """Say whether a method, or the anchor that it is held against, trained on these frames."""
+        means = {panel.set for panel in panels if panel.is_mean}
+        if means:
+            panels = [*panels, *(p for one in self.sets if one.name in means for p in one.members)]
         curves = (p.curves.get(name or "", ()) for p in panels for name in (method, self.anchor))
         return any(r.diagnostics.get("trained_frames") for curve in curves for r in curve)
 

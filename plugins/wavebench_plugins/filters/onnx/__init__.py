@@ -13,11 +13,11 @@ from pydantic import Field
 
 from wavebench.api import (
     Array,
-    Complexity,
     Filter,
     FilterContext,
     Format,
     InputError,
+    NetworkCost,
     Picture,
     Plane,
     Recipe,
@@ -74,11 +74,11 @@ class OnnxFilter(Filter):
             return str(error)
         return None
 
-    def complexity(self, format: Format) -> Complexity:
+    def network_cost(self, format: Format) -> NetworkCost:
         network, shapes = self._network(), format.shapes[: self._count]
         counts = [network.multiply_adds(shape) for shape in shapes]
         total = None if None in counts else sum(filter(None, counts)) / format.pixels
-        return Complexity(network.parameters, total)
+        return NetworkCost(network.parameters, total)
 
     def fit(self, original: Picture, picture: Picture, context: FilterContext) -> bytes:
         if not self.adapt:

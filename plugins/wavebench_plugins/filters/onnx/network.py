@@ -64,8 +64,8 @@ class _Port:
         if not self.axes:
             return np.full((1,) * len(self.sizes), inputs[self.contents[0]], self.dtype)
         planes = [np.broadcast_to(inputs[key], inputs["picture"].shape) for key in self.contents]
-        stack = np.stack(planes, 2 if self.channel == self.axes[1] + 1 else 0).astype(self.dtype)
-        return stack.reshape((1, *stack.shape)[-len(self.sizes) :])
+        stack = np.stack(planes, 2 if self.channel == self.axes[1] + 1 else 0)
+        return stack.astype(self.dtype).reshape((1, *stack.shape)[-len(self.sizes) :])
 
 
 class Network:
