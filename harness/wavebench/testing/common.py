@@ -123,9 +123,8 @@ def _parameters(subject: Subject) -> None:
             "booleans and tuples, and keep each default within its limits"
         ) from None
     # A file is found by its content, and so perhaps as a copy in another folder.
-    received = received.model_copy(
-        update={key: getattr(stage, key) for key in file_parameters(type(stage))}
-    )
+    files = {key: getattr(stage, key) for key in file_parameters(type(received))}
+    received = received.model_copy(update=files)
     require(received == stage, "its parameters change on their way through a stream's header")
     for name, schema in type(stage).model_json_schema().get("properties", {}).items():
         require(
