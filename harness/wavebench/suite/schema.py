@@ -156,6 +156,7 @@ def _claim() -> _Schema:
     reading = {"type": "object", "additionalProperties": _TEXT}
     kinds = {
         "order": {"type": "array", "items": _TEXT, "minItems": 2},
+        "bounded": {"type": "boolean"},
         "readings": {"type": "object", "additionalProperties": reading},
     }
     return _object({field.name: kinds.get(field.name, _TEXT) for field in fields(Claim)})
