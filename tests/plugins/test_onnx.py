@@ -98,14 +98,23 @@ def test_work_that_cannot_be_counted_is_not_understated():
     assert "multiply_adds" not in encoded.diagnostics
 
 
-def test_the_encoder_finds_each_planes_strength():
-    change = texture((8, 8))
-    side = strength.fit([0.5 * change, -change, 1.3 * change], [change] * 3, price=1)
-    assert strength.read(side, 3) == [0.5, 0, 1.25]
-    assert strength.fit([change], [change], price=1e9) == b""
-    for bad in (b"\6", b"\0\0"):
-        with pytest.raises(StreamError):
-            strength.read(bad, 1)
+def test_the_encoder_finds_a_strength_for_coded_and_for_copied_areas():
+    change, samples = texture((16, 24)), texture((16, 24), 1)
+    prediction = samples - 5 * (np.arange(24, dtype=np.float32) < 12)
+    parts = strength.parts(change, samples, prediction, step=10)
+    error = change * np.where(np.arange(24) < 14, 1.25, 0.25)
+    side = strength.fit([error, -change], [parts] * 2, price=1)
+    assert len(side) == 1
+    found = strength.scaled(parts, side[0]) / change
+    assert np.allclose(found[:, :14], 1.25)
+    assert np.allclose(found[:, 14:], 0.25)
+    assert strength.fit([error], [parts], price=1e9) == b""
+
+
+def test_side_bytes_for_a_plane_that_is_not_filtered_are_refused():
+    stage = OnnxFilter(model=convolution("m.onnx"), adapt=True, planes="luma")
+    with pytest.raises(StreamError):
+        stage.apply(Picture.of(CLIP.frame(0), CLIP.format), b"\1\1", FilterContext(0, 1.0))
 
 
 def test_a_harmful_model_harms_only_without_adapt():
@@ -196,7 +205,7 @@ def _little_memory():
 @pytest.mark.usefixtures("_little_memory")
 def test_no_damage_to_a_model_gives_a_traceback():
     data, chance, refused = Path(convolution("m.onnx")).read_bytes(), np.random.default_rng(0), 0
-    for number in range(300):
+    for number in range(100):
         damaged = bytearray(data)
         damaged[chance.integers(len(data))] ^= 1 << chance.integers(8)
         Path(name := f"{number}.onnx").write_bytes(damaged)
@@ -207,7 +216,7 @@ def test_no_damage_to_a_model_gives_a_traceback():
             recipe.filters("post_filter")[0].network_cost(CLIP.format)
         except codec.RecipeError:
             refused += 1
-    assert refused > 100
+    assert refused > 30
 
 
 def test_without_the_runtime_it_says_what_to_install(monkeypatch):

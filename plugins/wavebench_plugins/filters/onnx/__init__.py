@@ -45,7 +45,7 @@ class OnnxFilter(Filter):
 
     model: Path = Field(description="The ONNX file, with its weights inside.")
     adapt: bool = param(
-        False, "Let the encoder send a strength for each plane, or turn it off.", later=True
+        False, "Let the encoder set its strength for each plane of a frame.", later=True
     )
     planes: Literal["all", "luma"] = param("all", "The planes that it filters.", later=True)
     peak: float = param(
@@ -85,18 +85,19 @@ class OnnxFilter(Filter):
             return b""
         planes = list(enumerate(picture.planes[: self._count]))
         errors = [original.planes[index].samples - plane.samples for index, plane in planes]
-        changes = [self._change(plane, index, context) for index, plane in planes]
+        changes = [self._parts(plane, index, context) for index, plane in planes]
         return strength.fit(errors, changes, context.price or 0)
 
     def apply(self, picture: Picture, side: bytes, context: FilterContext) -> Picture:
-        if side and not self.adapt:
-            raise StreamError("the onnx filter has side bytes that it never sends")
-        planes = list(picture.planes)
-        count = len(planes[: self._count])
-        for index, factor in enumerate(strength.read(side, count) if self.adapt else [1] * count):
-            if factor:
-                change = np.float32(factor) * self._change(planes[index], index, context)
-                planes[index] = planes[index].like(planes[index].samples + change)
+        planes, chosen = list(picture.planes), picture.planes[: self._count]
+        if len(side) > len(chosen) * self.adapt:
+            raise StreamError("the onnx filter has more side bytes than it sends")
+        for index, plane in enumerate(chosen):
+            if not self.adapt:
+                planes[index] = plane.like(plane.samples + self._change(plane, index, context))
+            elif any(side[index : index + 1]):
+                change = strength.scaled(self._parts(plane, index, context), side[index])
+                planes[index] = plane.like(plane.samples + change)
         return Picture(tuple(planes))
 
     @property
@@ -110,23 +111,29 @@ class OnnxFilter(Filter):
             return load(self.model, file_hash(self.model), self.channels, self.peak, thread_count())
 
     def _change(self, plane: Plane, index: int, context: FilterContext) -> Array:
-        """Return what the model adds to a plane. `fit` and `apply` share one run."""
+        """Return what the model adds to a plane."""
+        scale = np.float32(self.peak / ((1 << plane.bit_depth) - 1))
+        prediction = plane.samples if context.prediction is None else context.prediction[index]
+        picture = plane.samples * scale
+        inputs = {
+            "picture": picture,
+            "prediction": prediction * scale,
+            "step": context.step * scale,
+            "predicted": context.prediction is not None,
+            "layer": context.layer,
+            "plane": index,
+        }
+        return (self._network().filtered(inputs) - picture) / scale
 
-        def run() -> Array:
-            scale = np.float32(self.peak / ((1 << plane.bit_depth) - 1))
-            prediction = plane.samples if context.prediction is None else context.prediction[index]
-            picture = plane.samples * scale
-            inputs = {
-                "picture": picture,
-                "prediction": prediction * scale,
-                "step": context.step * scale,
-                "predicted": context.prediction is not None,
-                "layer": context.layer,
-                "plane": index,
-            }
-            return (self._network().filtered(inputs) - picture) / scale
+    def _parts(self, plane: Plane, index: int, context: FilterContext) -> Array:
+        """Return that change in parts. `fit` and `apply` share one run of the model."""
 
-        return plane.cached((self, context.frame, context.step), run) if self.adapt else run()
+        def make() -> Array:
+            prediction = None if context.prediction is None else context.prediction[index]
+            change = self._change(plane, index, context)
+            return strength.parts(change, plane.samples, prediction, context.step)
+
+        return plane.cached((self, context.frame, context.step), make)
 
 
 @hookimpl
