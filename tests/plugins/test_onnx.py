@@ -164,7 +164,7 @@ FAULTS = {
     "Git LFS": lambda: written(b"version https://git-lfs.github.com/spec/v1\n"),
     "weights in another file": external,
     "cannot be loaded: .*Unheard": lambda: save("m.onnx", [node("Unheard", "x")]),
-    "tensor of [0-9,]+ values": lambda: save(
+    "tensor is [0-9,]+ times the input": lambda: save(
         "m.onnx", [node("Pad", "x pads")], weights={"pads": [0, 0, 1 << 23, 1] * 2}
     ),
     "NaN": lambda: convolution("m.onnx", np.full(9, np.nan)),

@@ -54,8 +54,8 @@ def parameters(model: onnx.ModelProto) -> int:
     return sum(prod(tensor.dims) for tensor in tensors(model) if tensor.data_type not in _INDICES)
 
 
-def largest_tensor(model: onnx.ModelProto, side: int) -> int:
-    """Return the most values in a tensor, as far as can be told for planes of ``side`` squared."""
+def growth(model: onnx.ModelProto, side: int) -> int:
+    """Return the largest tensor over the input, as far as can be told for planes of ``side``."""
     trial = onnx.ModelProto()
     trial.CopyFrom(model)
     for given in trial.graph.input:
@@ -65,7 +65,8 @@ def largest_tensor(model: onnx.ModelProto, side: int) -> int:
             size.dim_value = side if place < 2 and len(free) > 1 else 1
     graph = shape_inference.infer_shapes(trial, data_prop=True).graph
     shapes = (v.type.tensor_type.shape for v in (*graph.input, *graph.value_info, *graph.output))
-    return max(prod(abs(size.dim_value) or 1 for size in shape.dim) for shape in shapes)
+    counts = [prod(abs(size.dim_value) or 1 for size in shape.dim) for shape in shapes]
+    return max(counts) // max([side * side, *counts[: len(graph.input)]])
 
 
 def multiply_adds(model: onnx.ModelProto, feed: Mapping[str, Array]) -> int | None:

@@ -22,8 +22,8 @@ PLANES, NUMBERS = ("picture", "prediction"), ("step", "predicted", "layer", "pla
 
 _TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16, "tensor(double)": np.float64}
 _MULTIPLES = (1, 2, 4, 8, 16, 32, 64)
-_MOST_VALUES = 1 << 28
-"""In one tensor of a trial run. A flipped bit in a size could otherwise take all memory."""
+_MOST_GROWTH = 1 << 13
+"""From the input to any tensor. A flipped bit in a size could otherwise take all memory."""
 _MARGIN = 8
 """A tile gives up one part in so many on each side, where it lacks its neighbours."""
 
@@ -76,8 +76,8 @@ class Network:
         self._model = _read(path)
         self.parameters = counting.parameters(self._model)
         with self._blamed("cannot be loaded"):
-            if (size := counting.largest_tensor(self._model, 64)) > _MOST_VALUES:
-                raise ValueError(f"it makes a tensor of {size:,} values, so it may be damaged")
+            if (growth := counting.growth(self._model, 64)) > _MOST_GROWTH:
+                raise ValueError(f"a tensor is {growth:,} times the input, so it may be damaged")
             self._session = counting.session(self._model, threads)
             given = [_Input(i.name, i.type, i.shape) for i in self._session.get_inputs()]
         self._ports = [self._port(each, channels, len(given) == 1) for each in given]
