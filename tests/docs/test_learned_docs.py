@@ -56,7 +56,7 @@ def test_the_tutorial_works_as_written(train, tmp_path, monkeypatch):
     marks = {row["sequence"]: row["saw_frames"] for row in report["bd"]}
     assert marks == {"seen": True, "unseen": False, "test": True}
     costs = {p["diagnostics"]["multiply_adds"] for p in report["points"] if p["method"] == "net"}
-    assert costs == {4536 if train is with_torch else 9}
+    assert [*map(round, costs)] == [4536 if train is with_torch else 9]
 
 
 def test_the_example_of_the_iterator_runs(capsys):

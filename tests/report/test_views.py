@@ -123,6 +123,7 @@ def test_json_has_the_documented_shape(runs):
     assert data["bd"][0] == pytest.approx({
         "sequence": "clip", "method": "good", "anchor": "base", "metric": "psnr_y",
         "rate_percent": -50, "quality_delta": 3, "overlap": 0.5, "reason": None, "left_out": 0,
+        "saw_frames": False,
     })  # fmt: skip
     assert [claim["holds"] for claim in data["claims"]] == [None, True]
     assert exports.strict_json([float("nan"), float("inf")]).split() == ["[", "null,", "null", "]"]
