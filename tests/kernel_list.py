@@ -14,6 +14,7 @@ TWINS = {
         "test_vectors": "toolkit.motion.vectors: _write _read",
         "test_subband_fields": "toolkit.motion.subband_motion: _code_fields",
         "test_wiener_fields": "toolkit.filters.wiener: _code_fields",
+        "test_challenger_flags": "toolkit.loops.challenger: _code_size _code_flags",
         "test_vector_quantiser": "coders.vq: _code_numbers _code_choices",
         "test_block_trees": "coders.block_tree: _tree_maxima _likeliest_first _code_trees; "
         "toolkit.coding.bitplanes: _refinement_pass _reconstruct",
@@ -27,6 +28,18 @@ TWINS = {
         "test_hexagonal_sweeps": "papers.hexagonal.sweeps: _sweeps",
         "test_discord": "papers.inverters.nearest: _measure_discord",
         "test_rounded_weights": "toolkit.filters.wiener_kernels: round_weights",
+        "test_the_corrected_prediction": "toolkit.loops.closed_loop: _add_and_clip",
+    },
+    "kernels/test_modes.py": {
+        "test_the_syntax": "toolkit.modes.syntax: _code_field",
+        "test_the_prediction_from_pairs_and_flat_cells": "toolkit.modes.overlap: _overlap",
+        "test_the_bits_of_a_mode": "toolkit.modes.costs: better",
+        "test_the_cost_of_the_error_as_it_stands": "toolkit.modes.matching: remainder",
+        "test_a_pass_leaves_the_frame_less_its_prediction": "toolkit.modes.search: _search_frame",
+        "test_the_search_finds_the_modes_that_made_the_frame": (
+            "toolkit.modes.descent: search_block; toolkit.modes.offers: take_cheapest"
+        ),
+        "test_binding_offers_give_each_cell_its_cheapest_mode": "toolkit.modes.offers: keep_own",
     },
     "plugins/test_context_coder.py": {
         "test_spread_and_blur_match_their_twins": "coders.context.model: spread blur",
@@ -62,6 +75,12 @@ TWINS = {
         "test_the_masks_match_their_twins": "papers.rwtm.points: _add_products",
         "test_points_match_their_twin_even_among_ties": "papers.rwtm.points: _select",
         "test_the_pruned_search_finds_what_the_plain_one_does": "papers.rwtm.matching: _track",
+    },
+    "plugins/test_tuned.py": {
+        "test_overlapped_prediction_matches_its_twin": "toolkit.modes.overlap: _overlap",
+        "test_the_search_measures_what_its_twin_does": (
+            "toolkit.modes.matching: _interpolate mismatch"
+        ),
     },
     "toolkit/test_arithmetic.py": {
         "test_winding_up_ends_the_stream_soon_and_cleanly": "toolkit.coding.arithmetic: wind_up",

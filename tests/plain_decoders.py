@@ -78,6 +78,14 @@ def plain_subband_fields(stream, parents, units, grid):
     return fields
 
 
+def plain_challenger_flags(stream, grid):
+    reader, won = Reader(stream, weight=1), np.zeros(np.add(grid, 1), int)
+    size = 2 * reader.bit("high") + reader.bit("low")
+    for y, x in np.ndindex(grid):
+        won[y + 1, x + 1] = reader.bit("flag", won[y + 1, x] + won[y, x + 1])
+    return size, won[1:, 1:].tolist()
+
+
 def _places(rows, columns):
     """The samples of some 2x2 groups: group by group, and in each column by column."""
     return [(2 * y + k % 2, 2 * x + k // 2) for y in rows for x in columns for k in range(4)]

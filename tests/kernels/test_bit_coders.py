@@ -9,6 +9,7 @@ from wavebench.toolkit import dwt, read_vectors, write_vectors
 from wavebench.toolkit.coding import arithmetic
 from wavebench.toolkit.coding.canvas import Canvas
 from wavebench.toolkit.filters import wiener
+from wavebench.toolkit.loops import challenger
 from wavebench.toolkit.motion.subband_motion import FieldCode
 from wavebench_plugins.coders.block_tree import BlockTree
 from wavebench_plugins.coders.vq import VectorQuantiser
@@ -53,6 +54,13 @@ def test_wiener_fields():
     coder, data = arithmetic.encoder(1000)
     stream = arithmetic.finish(wiener._code_fields(coder, data, wiener._models(), fields), data)
     np.testing.assert_array_equal(plain.plain_wiener_fields(stream, 3), fields)
+
+
+@pytest.mark.parametrize("size", range(4))
+def test_challenger_flags(size):
+    won = sparse((7, 9), 1, size) != 0
+    found = plain.plain_challenger_flags(challenger._write(size, won), won.shape)
+    assert found == (size, won.tolist())
 
 
 @pytest.mark.parametrize("budget", [90, 700])

@@ -7,6 +7,7 @@ from scipy import ndimage
 import twins
 from support import texture
 from wavebench.toolkit.filters import wiener_kernels as wiener
+from wavebench.toolkit.loops.closed_loop import corrected
 from wavebench_plugins.papers.hexagonal.sweeps import refine_nodes
 from wavebench_plugins.papers.inverters import nearest
 
@@ -101,3 +102,9 @@ def test_rounded_weights():
         expected = max((expected, expected - own, expected + own, expected * (1 - own)), key=saved)
     assert wiener.round_weights(gram, wanted, unit, price, found) == pytest.approx(saved(expected))
     assert found.tolist() == expected.tolist() != start.tolist()
+
+
+@pytest.mark.parametrize(("shape", "peak"), [((1, 1), 255), ((4, 8), 255), ((7, 13), 1023)])
+def test_the_corrected_prediction(shape, peak):
+    a, b = np.random.default_rng(0).uniform(-peak, peak, (2, *shape)).astype(np.float32)
+    np.testing.assert_array_equal(corrected(a, b, peak), np.clip(a + b, 0, peak))

@@ -17,15 +17,12 @@ KERNELS = [
     for value in vars(import_module(module.name)).values()
     if is_kernel(value) and value.__module__ == module.name
 ]
-OWED = ("wavebench.toolkit.loops", "wavebench.toolkit.modes", "wavebench_plugins.tuned")
 
 
 @pytest.mark.parametrize("module", sorted({kernel.__module__ for kernel in KERNELS}))
 def test_every_kernel_has_a_twin(module):
     held = reached(k for tests in TWINS.values() for entry in tests.values() for k in listed(entry))
     lacking = [k.__name__ for k in KERNELS if k.__module__ == module and k not in held]
-    if lacking and module.startswith(OWED):
-        pytest.xfail(f"no twin is listed for {' '.join(lacking)}")
     assert not lacking, "write a test against a plain version, and add it to tests/kernel_list.py"
 
 

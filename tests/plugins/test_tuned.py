@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import linalg
 from wavebench_plugins.tuned.field import NONE
 
+from plain_modes import cell_window, error_cost, moved
 from support import mean_psnr, panning_clip, round_trip, texture
 from wavebench import codec
 from wavebench.api import BlockMotion, Plane
@@ -27,25 +27,6 @@ def test_every_frame_is_coded_once_from_frames_that_are_still_kept(frames, perio
         assert not low or all(reference < slot.frame for reference in slot.references)
         kept = (kept | {slot.frame}) & slot.kept
         assert len(kept) <= 12
-
-
-def moved(plane, dy, dx):
-    """The plane along one vector in quarter pixels, by the 8-tap filters."""
-    for axis, quarters in enumerate((dy, dx)):
-        taps, at = prediction.sinc_taps()[8 * (quarters & 3)], np.arange(plane.shape[axis])
-        places = [(at + (quarters >> 2) + k - 3).clip(0, len(at) - 1) for k in range(8)]
-        plane = sum(tap * plane.take(each, axis) for tap, each in zip(taps, places, strict=True))
-    return plane
-
-
-def cell_window(cell, size, reach):
-    """The weight of a cell along one axis: the step at its near edge less that at its far one."""
-
-    def step(edge):
-        ramp = np.concatenate([[0], prediction.ramp(reach), [1]])
-        return ramp[(np.arange(size) - edge + reach + 1).clip(0, len(ramp) - 1)]
-
-    return (step(8 * cell) if cell else 1) - step(8 * cell + 8) * (8 * cell + 8 < size)
 
 
 @given(shapes, st.sampled_from([0, 3, 8]))
@@ -78,10 +59,8 @@ def test_the_search_measures_what_its_twin_does():
     target = np.zeros((span, span), np.int16)
     target[:32, :32] = (matching.SCALE * window * current)[8:40, 8:40]
     cost = matching.mismatch(scene, area, target.ravel(), (0, 5, -2, NONE, 0, 0), 1e30)
-    error = (window * (current - moved(reference, 5, -2)))[8:40, 8:40].reshape(8, 4, 8, 4)
-    sizes = 4 * abs(np.einsum("ij,ajbk,kl->aibl", linalg.hadamard(4), error, linalg.hadamard(4)))
-    small = np.minimum(sizes, knee)
-    assert cost == pytest.approx((small * (2 * sizes - small)).sum(), rel=0.01)
+    error = (window * (current - moved(reference, 5, -2)))[8:40, 8:40]
+    assert cost == pytest.approx(error_cost(error, knee), rel=0.01)
 
 
 @given(shapes, st.integers(0, 99), st.booleans())
