@@ -48,6 +48,29 @@ def test_the_default_report_shows_recipes_and_a_challengers_share(curve, page):
     assert re.search(r"1  new .* 25.0%", text)
 
 
+def test_methods_are_told_apart_by_parameters_that_the_anchor_lacks(curve, page):
+    meshes = {"a": {"alpha": 0}, "b": {"alpha": 1}, "c": {"alpha": 1, "newer": True}}
+    records = curve("base", recipe=BASE)
+    for name, settings in meshes.items():
+        records += curve(name, recipe=BASE | {"estimator": {"name": "mesh", "same": 2, **settings}})
+    records += curve("d", recipe=BASE | {"estimator": {"name": "lbs", "alpha": 5}})
+    assert dict(re.findall(r"\n(\w) +estimator=(.*)", page([Run("s", records)], ["recipes"]))) == {
+        "a": "mesh .alpha=0 .newer=default",
+        "b": "mesh .alpha=1 .newer=default",
+        "c": "mesh .alpha=1 .newer=true",
+        "d": "lbs",
+    }
+
+
+def test_a_recipe_that_varies_by_sequence_is_given_for_each(curve, page):
+    records = []
+    for sequence, depth in (("x", 3), ("y", 2), ("z", 2)):
+        records += curve("base", 0, sequence, recipe=BASE)
+        records += curve("new", 0, sequence, recipe=stage("estimator", depth=depth))
+    text = page([Run("s", records)], ["recipes"])
+    assert "on x: nothing; on y and z: estimator.depth=2 (3)\n" in text
+
+
 @pytest.fixture
 def sweep(curve):
     records = curve("base", recipe=BASE)

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,10 +13,16 @@ _SWEPT = re.compile(r"/([\w.+]+)=")
 _DELAYS = {"intra": "all intra", "low": "low delay", "random-access": "random access"}
 
 
-def differences(record: Record, anchor: Record, without: Iterable[str] = ()) -> list[str]:
+def differences(
+    record: Record,
+    anchor: Record,
+    without: Iterable[str] = (),
+    varied: Collection[tuple[str, str]] = (),
+) -> list[str]:
     """Return what a recipe changes in the anchor's, as ``key=value (the anchor's value)``.
 
-    Another stage is named, along with the parameters that both have and set differently.
+    Another stage is named, along with the parameters that both have and set differently. One that
+    the anchor's stage lacks is given if it is among the `varied_parameters` of the other methods.
     """
     skipped = {*without, *record.target, *anchor.target}
     mine, theirs = flat_recipe(record), flat_recipe(anchor)
@@ -26,13 +32,32 @@ def differences(record: Record, anchor: Record, without: Iterable[str] = ()) -> 
         name, was = mine.get(f"{slot}.name"), theirs.get(f"{slot}.name")
         if name != was and (name or one_scheme) and not {slot, f"{slot}.name"} & skipped:
             found.append(f"{slot}={name}" if name else f"no {slot}")
-        for key in sorted((mine.keys() | theirs.keys()) - skipped - {f"{slot}.name"}):
+        telling = {key for stage, key in varied if stage == name}
+        for key in sorted((mine.keys() | theirs.keys() | telling) - skipped - {f"{slot}.name"}):
+            if not key.startswith(f"{slot}."):
+                continue
             # A stage leaves its newer parameters out of a recipe while they have their defaults.
             new, old = (side.get(key, "default") for side in (mine, theirs))
-            comparable = name == was or (key in mine and key in theirs)
-            if key.startswith(f"{slot}.") and comparable and new != old:
-                found.append(f"{key}={as_text(new)} ({as_text(old)})")
+            if name == was or (key in mine and key in theirs):
+                found += [f"{key}={as_text(new)} ({as_text(old)})"] * (new != old)
+            elif key in telling:
+                found.append(f"{key}={as_text(new)}")
     return found
+
+
+def varied_parameters(records: Iterable[Record]) -> set[tuple[str, str]]:
+    """Return each stage's name and key, where the points that have the stage set it differently."""
+    users: dict[tuple[str, str], list[tuple[dict[str, Any], Record]]] = {}
+    for record in records:
+        flat = flat_recipe(record)
+        for slot in record.recipe:
+            users.setdefault((slot, flat.get(f"{slot}.name", "")), []).append((flat, record))
+    return {
+        (name, key)
+        for (slot, name), found in users.items()
+        for key in {key for flat, _ in found for key in flat if key.startswith(f"{slot}.")}
+        if len({as_text(flat.get(key)) for flat, record in found if key not in record.target}) > 1
+    }
 
 
 def as_text(value: Any) -> str:

@@ -3,25 +3,36 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from wavebench.report.figures.analysis import Report
-from wavebench.report.figures.recipes import Sweep, as_text, differences
+from wavebench.report.figures.analysis import Report, listed
+from wavebench.report.figures.recipes import Sweep, as_text, differences, varied_parameters
 from wavebench.report.views.bd_tables import headline_cell, measure
 from wavebench.report.views.document import Cell, Table
 from wavebench.report.views.wording import NOTHING, key_to_marks
+from wavebench.results.record import Record
 
 
 def recipes(report: Report) -> Iterator[Table]:
     """Yield what each measured method changes in the anchor's recipe."""
-    firsts = (
-        next((r for r in report.records_of(s.method) if r.recipe), None) for s in report.standings
-    )
-    records = {record.method: record for record in firsts if record}
-    if not (anchor := records.pop(report.anchor or "", None)):
+    records = {s.method: found for s in report.standings if (found := _recipes(report, s.method))}
+    if not (anchors := records.pop(report.anchor or "", None)):
         return
-    rows = {name: (name, _joined(differences(record, anchor))) for name, record in records.items()}
+    usual = next(iter(anchors.values()))
+    varied = varied_parameters(record for found in records.values() for record in found.values())
+
+    def changes(name: str, without: tuple[str, ...] = ()) -> str:
+        """Give a method's changes; for each group of sequences, if they are not the same on all."""
+        groups: dict[str, list[str]] = {}
+        for sequence, record in records[name].items():
+            found = differences(record, anchors.get(sequence, usual), without, varied)
+            groups.setdefault(_joined(found), []).append(sequence)
+        if len(groups) == 1:
+            return next(iter(groups))
+        return "; ".join(f"on {listed(on, 3)}: {text or 'nothing'}" for text, on in groups.items())
+
+    rows = {name: (name, changes(name)) for name in records}
     for sweep in report.sweeps:
         variants = [name for name in sweep.variants if name in records]
-        others = {_joined(differences(records[name], anchor, sweep.keys)) for name in variants}
+        others = {changes(name, sweep.keys) for name in variants}
         if len(others) == 1:  # They differ in what is swept alone, so one row tells all.
             text = "; ".join(filter(None, [*others, f"sweeps {', '.join(sweep.keys)}"]))
             rows |= dict.fromkeys(variants, (f"{sweep.name}/...", text))
@@ -31,6 +42,11 @@ def recipes(report: Report) -> Iterator[Table]:
         ]
         title = f"Recipes: what differs from {report.anchor} (its value in brackets)"
         yield Table(title, ["Method", "Differs in"], "ll", cells)
+
+
+def _recipes(report: Report, method: str) -> dict[str, Record]:
+    """Return a point with a recipe from each sequence. A ladder's key is all that others change."""
+    return {record.sequence: record for record in report.records_of(method) if record.recipe}
 
 
 def _joined(changes: list[str]) -> str:
