@@ -41,6 +41,27 @@ def test_the_mean_curve_is_the_mean_rate_and_quality_of_each_rung(run):
     assert report.deltas["a", "new"].rate_percent == pytest.approx(100 * (2 ** (-4 / 3) - 1))
 
 
+RATE, QP = {"bpp": 1}, {"scheme.qp": 30}
+
+
+@pytest.mark.parametrize(
+    ("base", "new", "flattered"),
+    [
+        (QP, RATE, "new against base"),
+        ({"kbps": 9}, QP, "base against new"),
+        ({}, RATE, "new against base"),
+        (RATE, RATE, None),
+        (QP, {"scheme.crf": 30}, None),
+    ],
+)
+def test_a_note_says_when_mean_curves_have_unlike_rungs(run, base, new, flattered):
+    records = [replace(r, target=base if r.method == "base" else new) for r in run.records]
+    (report,) = analyse([replace(run, records=records)])
+    notes = [note.partition(":")[0] for note in report.notes if "rungs" in note]
+    # The one member of `b` has no bits to share.
+    assert notes == [f"The mean curve of a tends to flatter {flattered}"] * bool(flattered)
+
+
 def test_means_count_each_member_once_and_no_mean_curve(run):
     found = {name: row["rate_percent"] for (name, _), row in means([run]).items()}
     assert found == pytest.approx({"a": -175 / 3, "b": 0, None: -15})

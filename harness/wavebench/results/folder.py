@@ -208,6 +208,7 @@ def to_record(
         figures |= found.scores[key]["figures"]
         per_frame |= found.scores[key]["per_frame"]
     values |= {key: found.coded[key] for key in _CODED}
+    values["stream_header_bytes"] = found.coded.get("stream_header_bytes")
     if trained := point.get("trained_frames"):
         values["diagnostics"] = values["diagnostics"] | {"trained_frames": trained}
     return Record(**values, metrics=figures, per_frame=per_frame)

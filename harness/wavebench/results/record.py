@@ -59,6 +59,8 @@ class Record:
     """The set that the sequence belongs to."""
     rung: int | None = None
     """The point's place, from 0, among those that the suite lists for its method and sequence."""
+    stream_header_bytes: int | None = None
+    """The part of the ``header`` bits that lies outside all packets, if it is known."""
 
 
 @dataclass(frozen=True)

@@ -70,6 +70,7 @@ def measure(
         "bpp": codec.bpp(encoded.counted, clip.format, len(clip)),
         "kbps": codec.kbps(encoded.counted, clip.format, len(clip)),
         "bits": stream.bits(),
+        "stream_header_bytes": stream.size - len(stream.body),
         "uncounted": sorted(uncounted),
         "versions": {slot: stage.version for slot, stage in recipe.stages.items()},
         "encode_seconds": round(encoded.seconds, 6),

@@ -1,21 +1,26 @@
 """The notes of a report: what a reader must know before trusting its figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from wavebench.report.figures.bd import SMALL_OVERLAP, Delta
 from wavebench.report.figures.common import listed
+from wavebench.report.figures.curves import UNITS, target_label
+from wavebench.results.record import Record
 
 if TYPE_CHECKING:
     from wavebench.report.figures.analysis import Report
 
 _MOST_REASONS = 3
 """Reasons that differ only in their detail are told one by one up to this number."""
+_FEW_BYTES = 0.03
+"""Uncounted bytes are told once they are more than this share of the counted ones."""
 
 
 def caveats(report: "Report") -> list[str]:
     """Return the notes, the gravest first."""
-    notes = [*report.merge_notes, *_training(report), *_conditions(report), *_means(report)]
+    notes = [*report.merge_notes, *_training(report), *_free_bytes(report), *_conditions(report)]
+    notes += [*_unlike_rungs(report), *_means(report)]
     notes += [note for run in report.runs for note in run.notes]
     notes += [*_rates(report), *_missing_figures(report), *_weak_figures(report), *_clips(report)]
     return list(dict.fromkeys(notes))
@@ -33,6 +38,27 @@ def _training(report: "Report") -> Iterator[str]:
             yield f"{method} is measured on frames that it was trained on: {where}."
 
 
+def _free_bytes(report: "Report") -> Iterator[str]:
+    worst = (max(report.records_of(s.method), key=_free_share) for s in report.standings)
+    if over := [
+        f"{r.method} {share:.0%} on {r.sequence} at {target_label(r)}"
+        for r in sorted(worst, key=_free_share, reverse=True)
+        if (share := _free_share(r)) > _FEW_BYTES
+    ]:
+        yield (
+            "Some methods send much for free, which flatters them. Uncounted bytes beyond the "
+            f"stream's header, as a share of the counted ones, reach: {listed(over, 4)}."
+        )
+
+
+def _free_share(record: Record) -> float:
+    """Return a point's uncounted bytes beyond the stream's header, over its counted bytes."""
+    free = {part: record.bits.get(part, 0) / 8 for part in record.uncounted}
+    if (header := free.pop("header", 0)) and record.stream_header_bytes is not None:
+        free["side"] = header - record.stream_header_bytes
+    return 0 if record.bytes is None else sum(free.values()) / max(record.bytes, 1)
+
+
 def _conditions(report: "Report") -> Iterator[str]:
     methods: dict[str, list[str]] = {}
     for on_sequence in report.conditions:
@@ -41,6 +67,32 @@ def _conditions(report: "Report") -> Iterator[str]:
     if methods:
         groups = "; ".join(f"{words} for {listed(names, 3)}" for words, names in methods.items())
         yield f"Conditions differ: {groups}."
+
+
+def _unlike_rungs(report: "Report") -> Iterator[str]:
+    """Equal rates share bits among members better than equal steps do, whatever the codec."""
+    for one in report.sets:
+        for panel in one.means if len(one.members) != 1 else ():
+            equal = {method: _equal_rates(curve) for method, curve in panel.curves.items()}
+            unlike = [
+                method
+                for method in equal
+                if report.deltas.get((panel.sequence, method), Delta()).rate_percent is not None
+                and equal[method] != equal[report.anchor or ""]
+            ]
+            if unlike:
+                pair = listed(unlike, 3), report.anchor
+                flattered, others = pair if equal[unlike[0]] else pair[::-1]
+                yield (
+                    f"The mean curve of {panel.sequence} tends to flatter {flattered} against "
+                    f"{others}: only the former's rungs ask one rate of every member. "
+                    "The mean of the members' BD figures is free of that."
+                )
+
+
+def _equal_rates(curve: Sequence[Record]) -> bool:
+    """A point of a mean curve keeps a target only if all members share it."""
+    return all(record.target and record.target.keys() <= set(UNITS) for record in curve)
 
 
 def _means(report: "Report") -> Iterator[str]:
