@@ -34,7 +34,7 @@ from wavebench.toolkit import (
     wavelet_block_search,
     write_vectors,
 )
-from wavebench.toolkit.motion.bases import MAX_SEARCH
+from wavebench.toolkit.motion.bases import MAX_SEARCH, require_whole_trees
 from wavebench.toolkit.motion.subband_motion import (
     SubbandMotion,
     as_subband_motion,
@@ -56,10 +56,7 @@ class DwtBlockSearch(WaveletDomain, Estimator):
 
     @model_validator(mode="after")
     def _whole_trees(self) -> Self:
-        if self.block % (1 << self.levels):
-            raise ValueError(
-                f"with {self.levels} levels, block must be a multiple of {1 << self.levels}"
-            )
+        require_whole_trees(self.block, self.levels)
         return self
 
     def _all_phases(self, reference: Plane) -> Array:

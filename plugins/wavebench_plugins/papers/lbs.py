@@ -35,6 +35,7 @@ from wavebench.toolkit import (
     refine,
     wavelet_block_search,
 )
+from wavebench.toolkit.motion.bases import require_whole_trees
 
 
 class LbsSearch(WaveletDomain, BlockEstimator):
@@ -45,10 +46,7 @@ class LbsSearch(WaveletDomain, BlockEstimator):
 
     @model_validator(mode="after")
     def _whole_trees(self) -> Self:
-        if self.block % (1 << self.levels):
-            raise ValueError(
-                f"with {self.levels} levels, block must be a multiple of {1 << self.levels}"
-            )
+        require_whole_trees(self.block, self.levels)
         return self
 
     def estimate(self, current: Plane, reference: Plane) -> Motion:

@@ -74,3 +74,9 @@ class WaveletDomain(Stage):
     def redundant(self, plane: Plane) -> Array:
         """Return the plane's RDWT, which is computed once."""
         return redundant_bands(plane, self.wavelet, self.levels)
+
+
+def require_whole_trees(block: int, levels: int, word: str = "levels") -> None:
+    """For a validator: refuse a block that holds only a part of some coarsest coefficient."""
+    if block % (1 << levels):
+        raise ValueError(f"with {levels} {word}, block must be a multiple of {1 << levels}")

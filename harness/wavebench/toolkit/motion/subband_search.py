@@ -9,7 +9,7 @@ from pydantic import model_validator
 from wavebench.api import Array, Estimator, Motion, Plane, block_grid, param
 from wavebench.toolkit.compile import simd
 from wavebench.toolkit.compile.jit import int64, kernel
-from wavebench.toolkit.motion.bases import WaveletDomain
+from wavebench.toolkit.motion.bases import WaveletDomain, require_whole_trees
 from wavebench.toolkit.motion.subband_motion import FieldCode, SubbandMotion, median_guess
 
 _LANES = 8
@@ -25,10 +25,7 @@ class SubbandEstimator(WaveletDomain, Estimator):
 
     @model_validator(mode="after")
     def _whole_blocks(self) -> Self:
-        if self.block % (1 << self.levels):
-            raise ValueError(
-                f"with {self.levels} levels, block must be a multiple of {1 << self.levels}"
-            )
+        require_whole_trees(self.block, self.levels)
         return self
 
     @abstractmethod

@@ -29,6 +29,7 @@ from wavebench.toolkit import (
     refine,
     warp,
 )
+from wavebench.toolkit.motion.bases import require_whole_trees
 
 
 class RwmhSearch(WaveletDomain, BlockEstimator):
@@ -77,10 +78,7 @@ class PhaseSearch(RwmhSearch):
 
     @model_validator(mode="after")
     def _whole_phases(self) -> Self:
-        if self.block % (1 << self.scales):
-            raise ValueError(
-                f"with {self.scales} scales, block must be a multiple of {1 << self.scales}"
-            )
+        require_whole_trees(self.block, self.scales, "scales")
         return self
 
     def estimate(self, current: Plane, reference: Plane) -> BlockMotion:
