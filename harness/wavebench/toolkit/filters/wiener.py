@@ -50,9 +50,8 @@ def fit(
     fields = np.zeros((len(decoded.planes), _FIELDS), np.int64)
     for index, (source, plane) in enumerate(zip(original.planes, decoded.planes, strict=True)):
         error = source.samples - plane.samples
-        if (power := float(np.vdot(error, error)) / error.size) > 0.01:
-            level = min(max(round(2 * math.log2(power)) + 12, 1), _LEVELS - 1)
-            price = PRICE * step * step if step else 2.5 * power
+        if level := noise_level(error):
+            price = PRICE * step * step if step else 2.5 * float(np.vdot(error, error)) / error.size
             guess = None if prediction is None else prediction[index]
             fields[index] = _fit_plane(plane, error, guess, level, price)
     if not fields.any():
@@ -77,34 +76,52 @@ def apply(data: bytes, decoded: Picture, prediction: Sequence[Array] | None = No
             inputs = _inputs(plane, guess, level, any(whole[:2]))
             weights, peak = np.array(whole, F) / F(1 << precision), (1 << plane.bit_depth) - 1.0
             work, out = np.empty((TERMS, inputs[0].shape[1]), F), np.empty(plane.shape, F)
-            kernels.correct(inputs, _noise(level), weights, peak, work, out)
+            kernels.correct(inputs, noise(level), weights, peak, work, out)
             planes[index] = plane.like(out)
     return Picture(tuple(planes))
 
 
-def _noise(level: int) -> float:
+def noise_level(error: Array) -> int:
+    """Return the level, below 64, whose `noise` is an error's size; 0 if there is next to none."""
+    power = float(np.vdot(error, error)) / error.size
+    return min(max(round(2 * math.log2(power)) + 12, 1), _LEVELS - 1) if power > 0.01 else 0
+
+
+def noise(level: int) -> float:
     """Return about ``2 ** (level / 4 - 3)``, exactly alike on every CPU."""
     return math.ldexp((1.0, 1.1875, 1.40625, 1.6875)[level % 4], level // 4 - 3)
+
+
+def faint(plane: Plane, level: int) -> Array:
+    """Return the part of a plane that is faint in overlapping DCTs, given its noise."""
+    return _ringing(plane, level)[MARGIN:-MARGIN, MARGIN : MARGIN + plane.shape[1]]
+
+
+def _padded(plane: Plane) -> Array:
+    around = (MARGIN, MARGIN), (MARGIN, 3 * MARGIN + -plane.shape[1] % 8)
+    return plane.cached("filter input", lambda: np.pad(plane.samples, around, "edge"))
+
+
+def _ringing(plane: Plane, level: int) -> Array:
+    def make() -> Array:
+        padded = _padded(plane)
+        work, out = np.zeros((17, padded.shape[1]), F), np.zeros_like(padded)
+        kernels.ringing(padded, THRESHOLD * noise(level), work, out)
+        return out
+
+    return plane.cached(("ringing", level), make)
 
 
 def _inputs(
     plane: Plane, prediction: Array | None, level: int, ringing: bool
 ) -> tuple[Array, Array, Array]:
     """Return what `kernels.terms` takes. The costly parts are kept from `fit` for `apply`."""
-    height, width = plane.shape
-    around = (MARGIN, MARGIN), (MARGIN, 3 * MARGIN + -width % 8)
-    padded = plane.cached("filter input", lambda: np.pad(plane.samples, around, "edge"))
+    (height, width), padded = plane.shape, _padded(plane)
     residual = np.zeros_like(padded)
     if prediction is not None:
         inner = residual[MARGIN : MARGIN + height, MARGIN : MARGIN + width]
         np.subtract(plane.samples, prediction, out=inner)
-
-    def faint() -> Array:
-        work, out = np.zeros((17, padded.shape[1]), F), np.zeros_like(padded)
-        kernels.ringing(padded, THRESHOLD * _noise(level), work, out)
-        return out
-
-    return padded, plane.cached(("ringing", level), faint) if ringing else residual, residual
+    return padded, _ringing(plane, level) if ringing else residual, residual
 
 
 def _fit_plane(
@@ -115,7 +132,7 @@ def _fit_plane(
     rows = np.arange(0, height, -(-error.size // _MOST_SAMPLES) | 1)
     samples = np.empty((TERMS + 1, len(rows), width + -width % 8), F)
     flat = samples.reshape(TERMS + 1, -1)
-    kernels.sample_terms(inputs, rows, _noise(level), flat)
+    kernels.sample_terms(inputs, rows, noise(level), flat)
     samples[TERMS, :, :width], samples[:, :, width:] = error[rows], 0
     products = (flat @ flat.T).astype(np.float64) * height / len(rows)
     gram, wanted = products[:TERMS, :TERMS].copy(), products[TERMS, :TERMS].copy()
