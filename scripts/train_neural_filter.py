@@ -1,0 +1,216 @@
+"""Train the network of the `neural` filter with PyTorch, and rewrite its weights.
+
+    python scripts/train_neural_filter.py CLIP.y4m ... [--resume]
+
+Excerpts of the clips are scaled, turned and coded at random, and `wavebench.collect` gives what the
+filter would see. With --resume, training goes on from the present weights, which are then in the
+loop while the clips are coded. Run it once without and once with. New weights change the format, so
+released ones must stay: offer new ones under another name.
+"""
+
+import argparse
+from itertools import groupby
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import torch
+from PIL import Image, ImageDraw
+from torch.nn import functional
+
+import wavebench
+from wavebench.api import Picture
+from wavebench.toolkit.filters import wiener
+from wavebench.video import Format, SequenceSpec, open_sequence
+from wavebench.video.writers import write_video
+from wavebench_plugins.filters.neural import network
+from wavebench_plugins.filters.neural.convolution import CHANNELS, SHIFT
+
+WEIGHTS = Path(network.__file__).with_name("weights.npz")
+RUNS = [("tuned-intra", 1)] * 5 + [("tuned-random-access", 5), ("tuned-low-delay", 4)]
+SIDE, BATCH = 32, 8
+"""A patch's side in cells, and the patches in a step."""
+random = np.random.default_rng(0)
+
+
+def leaves():
+    """Return overlapping shapes of all sizes, which have the edges that small clips lack."""
+    image = Image.new("YCbCr", (1024, 768))
+    draw = ImageDraw.Draw(image)
+    for size in np.sort(np.minimum(7 / random.random(9000) ** 0.6, 900))[::-1].tolist():
+        x, y = random.integers(image.size).tolist()
+        colour = tuple(random.normal(128, (50, 16, 16)).clip(0, 255).astype(int).tolist())
+        if random.random() < 0.15:
+            dx, dy = random.normal(0, 3 * size, 2)
+            draw.line((x, y, x + dx, y + dy), colour, int(random.integers(1, 8)))
+        else:
+            draw.regular_polygon((x, y, size), int(random.choice([3, 4, 40])), x * y % 360, colour)
+    return [np.asarray(band) for band in image.split()]
+
+
+def excerpt(clips, count):
+    """Return the format and the frames of a random piece of video, altered at random."""
+    if count == 1 and random.random() < 0.15:
+        frames, scale = [leaves()], random.uniform(0.25, 0.5)
+    else:
+        clip, stride = clips[random.integers(len(clips))], random.integers(1, 3)
+        start = random.integers(len(clip) - stride * (count - 1))
+        frames = [clip.frame(start + stride * index) for index in range(count)]
+        scale = random.choice([1, 1, random.uniform(0.6, 1), random.uniform(1, 1.7)])
+    chroma = "mono" if len(frames[0]) == 1 else "444" if scale < 0.85 else "420"
+    height, width = (int(size * scale) // 2 * 2 for size in frames[0][0].shape)
+    down, across, sign = random.choice([1, -1], 3)
+    turned, gain = random.random() < 0.5, random.uniform(0.6, 1.1)
+    top, left = 2 * random.integers(0, 1 + np.maximum([height - 320, width - 384], 8) // 2)
+
+    def altered(samples, factor):
+        size = width // factor, height // factor
+        samples = np.asarray(Image.fromarray(samples).resize(size, Image.Resampling.LANCZOS))
+        samples = samples[top // factor :, left // factor :][: 320 // factor, : 384 // factor]
+        samples = 128 + sign * gain * (samples[::down, ::across] - 128.0)
+        return np.rint(samples.T if turned else samples).clip(0, 255).astype(np.uint8, order="C")
+
+    factors = [1, *[1 + (chroma == "420")] * 2]
+    frames = [tuple(map(altered, frame, factors)) for frame in frames]
+    return Format(*frames[0][0].shape[::-1], chroma), frames
+
+
+def coded_excerpts(clips, count, resume, folder):
+    """Write excerpts, and return their formats and a suite that codes each at a QP of its own."""
+    formats, suite = {}, {"sequences": [], "methods": []}
+    for name in map("excerpt{}".format, range(count)):
+        method, length = RUNS[random.integers(len(RUNS))]
+        formats[name], frames = excerpt(clips, length)
+        write_video(path := Path(folder, f"{name}.y4m"), formats[name], frames, length)
+        recipe = {"name": name, "base": method, "sequences": [name], "pre_filter": None}
+        recipe["loop_filter"] = ["neural", "wiener"] if resume else "wiener"
+        recipe["scheme.qp"] = random.uniform(17, 42) - 3 * (length > 1)
+        suite["sequences"].append({"path": str(path)})
+        suite["methods"].append(recipe)
+    return formats, suite
+
+
+def examples(formats, suite):
+    """Yield the inputs, the traits and the wanted outputs of each plane."""
+    seen = wavebench.collect(suite, "loop_filter", quiet=True)
+    for (name, _), group in groupby(seen, lambda one: (str(one["sequence"]), int(one["frame"]))):
+        facts = list(group)
+        picture = Picture.of([example["picture"] for example in facts], formats[name])
+        for index, (plane, example) in enumerate(zip(picture.planes, facts, strict=True)):
+            error, predicted = example["original"] - plane.samples, bool(example["predicted"])
+            if not (level := wiener.noise_level(error)) or min(plane.shape) < 2 * SIDE:
+                continue
+            guess = example["prediction"] if predicted else None
+            inputs = network.inputs(plane, guess, picture.luma if index else None, level)
+            error += network.FAINT_SHARE * wiener.faint(plane, level)
+            wanted = network.cells(error / wiener.noise(level)).astype(np.float16)
+            traits = network.traits(plane, predicted, index > 0, level) / 16
+            yield inputs[1:-1, 1 : wanted.shape[1] + 1], traits, wanted
+
+
+def batches(data):
+    """Yield random patches for ever. Luma of intra frames, which matters most, comes most often."""
+    odds = np.array([w.size * (1 - 0.5 * t[1]) * (1 - 0.5 * t[2]) for _, t, w in data])
+    while True:
+        for picks in random.choice(len(data), (1000, BATCH), p=odds / odds.sum()):
+            patches = []
+            for inputs, traits, wanted in (data[pick] for pick in picks):
+                y, x = (random.integers(size - SIDE + 1) for size in wanted.shape[:2])
+                place = np.s_[y : y + SIDE, x : x + SIDE]
+                patches.append((inputs[place], traits, wanted[place]))
+            inputs, traits, wanted = (
+                torch.tensor(np.stack(p)).float() for p in zip(*patches, strict=True)
+            )
+            yield inputs.permute(0, 3, 1, 2) / network.ONE, traits, wanted.permute(0, 3, 1, 2)
+
+
+def forward(weights, inputs, traits):
+    """The network of `network.run`, in floats."""
+
+    def convolve(source, matrix, bias):
+        return functional.conv2d(source, matrix.unflatten(1, (-1, 3, 3)), bias, padding=1)
+
+    first, *middle = weights["layers"]
+    offsets = (traits @ weights["traits"].T)[..., None, None]
+    source = (convolve(inputs, first, weights["biases"][0]) + offsets).clamp(-1, 1)
+    for layer, bias in zip(middle, weights["biases"][1:], strict=True):
+        source = source + convolve(source, layer, bias).relu()
+    return convolve(source, weights["last"], None)
+
+
+def starting_weights(resume):
+    if resume:
+        stored = {
+            key: torch.tensor(part / 2**SHIFT).float() for key, part in np.load(WEIGHTS).items()
+        }
+    else:
+        stored = {
+            "first": torch.randn(CHANNELS, network.INPUTS, 3, 3) * 0.06,
+            "middle": torch.randn(network.MIDDLE_LAYERS, CHANNELS, CHANNELS, 3, 3) * 0.025,
+            "last": torch.zeros(4, CHANNELS, 3, 3),
+            "biases": torch.zeros(1 + network.MIDDLE_LAYERS, CHANNELS),
+            "traits": torch.zeros(CHANNELS, network.TRAITS),
+        }
+    layers = [stored["first"], *stored["middle"]]
+    weights = {key: stored[key].flatten(1).requires_grad_() for key in ("last", "biases", "traits")}
+    return weights | {"layers": [layer.flatten(1).clone().requires_grad_() for layer in layers]}
+
+
+def store(weights):
+    first, *middle = (layer.unflatten(1, (-1, 3, 3)) for layer in weights["layers"])
+    parts = {"first": first, "middle": torch.stack(middle), "biases": weights["biases"]}
+    parts |= {"last": weights["last"].unflatten(1, (-1, 3, 3)), "traits": weights["traits"]}
+    whole = {
+        key: (part.detach() * 2**SHIFT).round().clamp(-32767, 32767) for key, part in parts.items()
+    }
+    np.savez_compressed(WEIGHTS, **{key: part.short().numpy() for key, part in whole.items()})
+
+
+def train(weights, data, steps, rate):
+    """Minimise the squared error with Muon for the large layers, and Adam for the rest."""
+    small = [weights[key] for key in ("last", "biases", "traits")]
+    optimisers = [
+        torch.optim.Muon(weights["layers"], rate, weight_decay=0.02),
+        torch.optim.Adam(small, rate / 10, betas=(0.9, 0.98)),
+    ]
+
+    def factor(step):
+        return min((step + 1) / 100, 1 - step / steps)
+
+    schedules = [torch.optim.lr_scheduler.LambdaLR(each, factor) for each in optimisers]
+    before = after = 0.0
+    for step, (inputs, traits, wanted) in zip(range(1, steps + 1), batches(data), strict=False):
+        with torch.autocast("cpu"):
+            found = forward(weights, inputs, traits)
+        loss = (found.float() - wanted).square().mean()
+        loss.backward()
+        for optimiser, schedule in zip(optimisers, schedules, strict=True):
+            optimiser.step()
+            optimiser.zero_grad()
+            schedule.step()
+        before, after = before + wanted.square().mean().item(), after + loss.item()
+        if step % 1000 == 0:
+            print(f"step {step}: {10 * np.log10(before / after):.3f} dB", flush=True)
+            before = after = 0.0
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("clips", nargs="+")
+    parser.add_argument("--resume", action="store_true")
+    parser.add_argument("--excerpts", type=int, default=700)
+    parser.add_argument("--steps", type=int, default=14000)
+    options = parser.parse_args()
+    torch.manual_seed(0)
+    random.bit_generator.advance(options.resume << 64)
+    clips = [open_sequence(SequenceSpec(name)) for name in options.clips]
+    with TemporaryDirectory() as folder:
+        data = list(examples(*coded_excerpts(clips, options.excerpts, options.resume, folder)))
+    print(f"{sum(wanted.size for *_, wanted in data):,} samples", flush=True)
+    weights = starting_weights(options.resume)
+    train(weights, data, options.steps, 0.008 if options.resume else 0.012)
+    store(weights)
+
+
+if __name__ == "__main__":
+    main()
