@@ -1,41 +1,30 @@
-"""Fit the network and the sign filters of the `context` entropy coder, and rewrite its weights.
+"""Fit the large model of the `context` entropy coder, and rewrite its weights.
 
-    python scripts/train_context_coder.py football60_sif foreman17_cif foreman300_cif
+    python scripts/train_context_coder.py CLIP.y4m ...
 
-Each clip is coded with the present weights, upright and transposed, at several rates, and
-`wavebench.collect` gives the coefficients. The network then learns to predict the indices that were
-chosen. Indices depend on the weights in turn, so a second run gains a little more. New weights
-change the format: raise the coder's `version`.
+Excerpts of the clips are coded with the small model, and `wavebench.collect` gives the
+coefficients. Four networks, for luma and chroma of intra and other frames, start from the small one
+and learn to predict the indices that were chosen. New weights change the format, so released ones
+must stay: offer new ones under another parameter.
 """
 
 import sys
-from itertools import product
+from itertools import groupby, product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from excerpts import coded_excerpts, random
 from scipy.signal import lfilter
 from scipy.special import expit
 
 import wavebench
 from wavebench.api import Pyramid
-from wavebench.video import Format, SequenceSpec, open_sequence
-from wavebench.video.writers import write_video
 from wavebench_plugins.coders.context import model, texture
 
-FRAMES, STEPS, BATCH = 13, 80000, 512
-RUNS = (  # Method, bits per pixel, frames, trellis.
-    ("tuned-low-delay", 0.5, FRAMES, True),
-    ("tuned-random-access", 0.15, FRAMES, True),
-    ("tuned-low-delay", 0.2, FRAMES, False),
-    ("tuned-random-access", 0.8, FRAMES, True),
-    ("tuned-low-delay", 0.4, 1, True),
-    ("tuned-low-delay", 1.0, 1, True),
-    ("tuned-low-delay", 2.5, 1, True),
-    ("tuned-low-delay", 1.5, 1, False),
-)
+EXCERPTS, UNITS, STEPS, BATCH = 420, 64, 30000, 512
+RUNS = [("tuned-intra", 1)] * 3 + [("tuned-random-access", 5), ("tuned-low-delay", 4)]
 F, LN2 = np.float32, np.float32(np.log(2))
-random = np.random.default_rng(0)
 
 
 def band_samples(planes, table, band, levels, intra, trellis):
@@ -75,7 +64,7 @@ def band_samples(planes, table, band, levels, intra, trellis):
 
 
 def frame_samples(examples, trellis):
-    """Yield samples of every band that was opened, from what the coder saw of one clip."""
+    """Yield samples of every band that was opened, from what the coder saw of one plane."""
     history = 0
     for example in examples:
         if not example["step"]:
@@ -93,27 +82,33 @@ def frame_samples(examples, trellis):
             model.blur(coded, place, blurred)
         for band, values in enumerate(Pyramid.from_flat(levels, layout).bands):
             if values.any():
-                yield band_samples(planes, table, band, values, intra, trellis)
+                found = band_samples(planes, table, band, values, intra, trellis)
+                yield (int(intra), int(example["plane"] > 0)), found
+
+
+def settings():
+    trellis = bool(random.random() < 0.88)
+    return {"scheme.preset": None, "entropy_coder.trellis": trellis}
 
 
 def collect(names):
-    """Code the clips, and return all samples."""
-    found = []
-    for name, (number, (method, bpp, count, trellis)) in product(names, enumerate(RUNS)):
-        source = open_sequence(SequenceSpec(name, luma=True))
-        start = (len(source) - count) * number // len(RUNS)
-        planes = [source.frame(start + i)[0] for i in range(count)]
-        frames = [(np.ascontiguousarray(p.T if number % 2 else p),) for p in planes]
-        with TemporaryDirectory() as folder:
-            clip = Path(folder, "clip.y4m")
-            write_video(clip, Format(*frames[0][0].shape[::-1]), frames, count)
-            suite = {
-                "sequences": [{"path": str(clip)}],
-                "rates": {"bpp": [bpp]},
-                "methods": [{"name": method, "entropy_coder.trellis": trellis}],
-            }
-            found += frame_samples(wavebench.collect(suite, "entropy_coder", quiet=True), trellis)
-    return {key: np.concatenate([part[key] for part in found]).astype(F) for key in found[0]}
+    """Code excerpts, and return their samples by whether they are intra and chroma."""
+    found = {kind: [] for kind in product((0, 1), (0, 1))}
+    with TemporaryDirectory() as folder:
+        _, suite = coded_excerpts(names, EXCERPTS, RUNS, settings, folder)
+        trellis = {method["name"]: method["entropy_coder.trellis"] for method in suite["methods"]}
+        seen = wavebench.collect(suite, "entropy_coder", quiet=True)
+        for name, group in groupby(seen, lambda example: str(example["method"])):
+            examples = list(group)
+            for plane in range(3):
+                own = (example for example in examples if example["plane"] == plane)
+                for kind, samples in frame_samples(own, trellis[name]):
+                    found[kind].append({key: value.astype(F) for key, value in samples.items()})
+    return {kind: joined(parts) for kind, parts in found.items()}
+
+
+def joined(parts):
+    return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
 
 
 def gradients(first, second, inputs, facts):
@@ -135,8 +130,10 @@ def gradients(first, second, inputs, facts):
 
 
 def fit_network(samples):
-    """Train both layers with Adam, from the present weights."""
-    weights = [part.copy() for part in model.weights()[:2]]
+    """Train both layers with Adam, from the small model and further units that say nothing."""
+    (first, second, _), more = model.weights(), UNITS - model.HIDDEN
+    weights = [np.pad(first, ((0, 0), (0, 0), (0, more))), np.pad(second, ((more, 0), (0, 0)))]
+    weights[0] = np.roll(weights[0], more, axis=2)
     idle = ~weights[0].any(1, keepdims=True)
     weights[0] += idle * random.normal(0, 0.3, weights[0].shape).astype(F)
     facts = np.column_stack([samples[k] for k in ("weight", "index", "quantiser", "left", "run")])
@@ -144,7 +141,7 @@ def fit_network(samples):
     sets = [(samples["inputs"][chosen], facts[chosen]) for chosen in nets]
     means, squares = ([np.zeros_like(w) for w in weights] for _ in range(2))
     for step in range(STEPS + 1):
-        if step % (STEPS // 3) == 0:
+        if step % STEPS == 0:
             bits = sum(gradients(weights[0][n], weights[1], *sets[n])[0] for n in range(3))
             print(f"step {step}: {bits / np.sum(samples['index'] > 0):.4f} bits for each index")
         slopes = [0.01 * w for w in weights]
@@ -176,13 +173,12 @@ def fit_signs(samples):
 
 def main(names):
     samples = collect(names)
-    parts = [*fit_network(samples), fit_signs(samples)]
-    values = np.rint(256 * np.concatenate([part.ravel() for part in parts]))
-    header = (
-        "In 1/256: hidden layers, output layer, sign filters. See scripts/" + Path(__file__).name
-    )
-    lines = np.pad(values, (0, -len(values) % model.HIDDEN)).reshape(-1, model.HIDDEN)
-    np.savetxt(Path(model.__file__).with_name("weights.txt"), lines, "%d", header=header)
+    layers = zip(*map(fit_network, samples.values()), strict=True)
+    parts = [np.reshape(each, (2, 2, *each[0].shape)) for each in layers]
+    parts.append(fit_signs(joined(list(samples.values()))))
+    whole = (np.rint(256 * part).astype(np.int16) for part in parts)
+    path = Path(model.__file__).with_name("large.npz")
+    np.savez_compressed(path, **dict(zip(model.PARTS, whole, strict=True)))
 
 
 if __name__ == "__main__":

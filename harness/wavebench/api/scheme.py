@@ -140,6 +140,14 @@ class Scheme(Stage):
         """Return the stages that its parameters stand for, in slots that a recipe may fill anew."""
         return {}
 
+    def presets(self) -> Mapping[str, Mapping[str, Any]]:
+        """Return named sets of stages and parameters, each written like a method's recipe.
+
+        Its parameter ``preset`` chooses one. The host lays the recipe over that set, and then
+        empties the parameter: streams and records hold what it stood for.
+        """
+        return {}
+
     def entry_frame(self, frame: int) -> int:
         """Return the last frame, up to ``frame``, that a decoder can start from."""
         return 0

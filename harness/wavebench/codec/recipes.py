@@ -51,8 +51,7 @@ def resolve(
     """
     registry = registry or default_registry()
     spec = {"base": spec} if isinstance(spec, str) else spec
-    draft = _draft(spec, registry, ())
-    scheme: Any = _stage("scheme", draft.get("scheme") or {}, registry)
+    draft, scheme = _with_preset(spec, registry)
     emptied = [name for slot, name in scheme.slot_switches.items() if draft.get(slot, {}) is None]
     stages = {"scheme": scheme.model_copy(update=dict.fromkeys(emptied, False))}
     takes, implied = {*scheme.slots, *scheme.optional_slots, *HOSTED}, scheme.implied_stages()
@@ -93,9 +92,21 @@ def _noun(kind: str) -> str:
     return kind.partition("+")[0].replace("_", " ")
 
 
-def _draft(spec: Mapping[str, Any], registry: Registry, bases: tuple[str, ...]) -> _Draft:
-    """Lay a recipe's overrides over those of its chain of bases."""
-    draft: _Draft = {}
+def _with_preset(spec: Mapping[str, Any], registry: Registry) -> tuple[_Draft, Any]:
+    """Return a recipe's draft and its scheme. A preset lies beneath the first of its bases."""
+    draft = _draft(spec, registry, (), {})
+    scheme: Any = _stage("scheme", draft.get("scheme") or {}, registry)
+    if (preset := scheme.presets().get(getattr(scheme, "preset", None))) is None:
+        return draft, scheme
+    beneath = _draft({"scheme": scheme.name, **preset}, registry, (), {})
+    draft = _draft(spec, registry, (), beneath)
+    return draft, _stage("scheme", {**(draft["scheme"] or {}), "preset": None}, registry)
+
+
+def _draft(
+    spec: Mapping[str, Any], registry: Registry, bases: tuple[str, ...], draft: _Draft
+) -> _Draft:
+    """Lay a recipe's chain of bases over ``draft``, and then its own overrides."""
     if (base := spec.get("base")) is not None:
         if base in bases:
             raise RecipeError(f"method '{base}' is based on itself", ("base",))
@@ -103,7 +114,7 @@ def _draft(spec: Mapping[str, Any], registry: Registry, bases: tuple[str, ...]) 
             method = registry.get("method", str(base))
         except InputError as error:
             raise RecipeError(str(error), ("base",)) from None
-        draft = _draft(method.recipe, registry, (*bases, base))
+        draft = _draft(method.recipe, registry, (*bases, base), draft)
     # Whole stages go first, so that a single parameter applies to the stage that is chosen.
     for key in sorted(spec.keys() - {"base"}, key=lambda key: ("." in key, key)):
         kind, dot, parameter = key.partition(".")

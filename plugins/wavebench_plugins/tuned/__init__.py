@@ -9,6 +9,7 @@ from wavebench.api import Estimator, Method, Predictor, Scheme, hookimpl
 from wavebench_plugins.tuned.estimator import QuadtreeEstimator
 from wavebench_plugins.tuned.prediction import SmoothPredictor
 from wavebench_plugins.tuned.scheme import Layered
+from wavebench_plugins.tuned.still import Still
 
 
 @hookimpl
@@ -23,7 +24,7 @@ def wavebench_predictors() -> list[type[Predictor]]:
 
 @hookimpl
 def wavebench_schemes() -> list[type[Scheme]]:
-    return [Layered]
+    return [Layered, Still]
 
 
 @hookimpl
@@ -33,18 +34,18 @@ def wavebench_methods() -> list[Method]:
             "tuned-intra",
             "The best still coder that the built-in stages make",
             {
-                "scheme": "hybrid",
+                "scheme": {"name": "still", "preset": "medium"},
                 "transform": {"name": "dwt", "levels": 6},
-                "entropy_coder": "context",
-                "loop_filter": "wiener",
-                "rate_control": "constant-quality",
             },
             gives_way=True,
         ),
         Method(
             "tuned-low-delay",
             "Every tool that pays, predicting from earlier frames only",
-            {"scheme": "layered", "transform": {"name": "dwt", "levels": 5}},
+            {
+                "scheme": {"name": "layered", "preset": "medium"},
+                "transform": {"name": "dwt", "levels": 5},
+            },
         ),
         Method(
             "tuned-random-access",

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from wavebench.api import Conditions, Stage, Turn, param
 from wavebench.toolkit.loops.block_loop import BlockLoop
+from wavebench_plugins.tuned.presets import WithPreset, for_video
 
 _USUAL_GOPS = {"low": 4, "random-access": 16}
 
@@ -45,13 +46,16 @@ class _Layers(Stage):
     gop: Literal[1, 2, 4, 8, 16, 32, 64] = param(4, "Most frames from one key frame to the next.")
 
 
-class Layered(BlockLoop, _Layers):
+class Layered(WithPreset, BlockLoop, _Layers):
     """A closed loop with temporal layers, and a choice of references for each block."""
 
     name = "layered"
 
     def order(self, frames: int) -> Iterator[Turn]:
         return (low_delay if self.delay == "low" else random_access)(frames, self.gop)
+
+    def presets(self) -> Mapping[str, Mapping[str, Any]]:
+        return for_video(self.delay != "low", self.loop_filter)
 
     def settings_for(self, conditions: Conditions) -> Mapping[str, Any] | str:
         settings: dict[str, Any] = {"intra_period": conditions.intra_period}

@@ -19,9 +19,12 @@ class ContextCoder(EntropyCoder):
     trellis: bool = param(True, "Trellis-coded quantisation, in place of a scalar quantiser.")
     side: bool = param(True, "Use the prediction's own coefficients as context.")
     memory: bool = param(True, "Carry probabilities and coefficient sizes from frame to frame.")
+    large: bool = param(
+        False, "Twice the units, and weights of their own for intra frames and chroma.", later=True
+    )
 
     def open(self) -> TextureCoder:
-        return ContextTexture(self, Tools(self.trellis, self.side, self.memory))
+        return ContextTexture(self, Tools(self.trellis, self.side, self.memory, self.large))
 
     def code(self, pyramids: Sequence[Pyramid], budget: int) -> tuple[bytes, list[Pyramid]]:
         return self.open().encode(pyramids, budget)

@@ -25,6 +25,7 @@ SIGNS, SIGN_TAPS = 15, 17
 """Sign features that a row knows beforehand, and all of them, with the two to the left."""
 SIGN_CLASSES = 18
 SIGN_LOGIT = OUTPUTS
+PARTS = "first", "second", "signs"
 ROWS = FEATURES + SIGNS
 MARGIN = 8
 RUN_DECAY = np.float32(0.6)
@@ -48,6 +49,23 @@ def weights() -> tuple[Array, Array, Array]:
     parts = np.split(values, np.cumsum([np.prod(shape) for shape in shapes]))
     first, second, signs = (part.reshape(s) for part, s in zip(parts, shapes, strict=False))
     return first, second, signs
+
+
+@cache
+def large_weights() -> tuple[Array, Array, Array]:
+    """Return the same of the large model, whose layers are by [intra][chroma] first."""
+    with untimed(), files(__package__).joinpath("large.npz").open("rb") as file:
+        stored = np.load(file)
+        first, second, signs = (stored[part].astype(F) / F(256) for part in PARTS)
+    return first, second, signs
+
+
+def layers(large: bool, intra: bool, chroma: bool) -> tuple[Array, Array]:
+    """Return the hidden and the output layer for a plane."""
+    if not large:
+        return weights()[:2]
+    first, second, _ = large_weights()
+    return first[int(intra), int(chroma)], second[int(intra), int(chroma)]
 
 
 @lru_cache(maxsize=16)
@@ -241,15 +259,15 @@ def mix(
     logits: Array,
 ) -> None:
     """Run the network and the sign filter over a row of features."""
-    n = rows.shape[1]
+    n, units = rows.shape[1], len(bias)
     for x in range(0, width, 8):
-        for unit in range(0, HIDDEN, 8):
+        for unit in range(0, units, 8):
             a, b = simd.splat(bias[unit], 8), simd.splat(bias[unit + 1], 8)
             c, d = simd.splat(bias[unit + 2], 8), simd.splat(bias[unit + 3], 8)
             e, f = simd.splat(bias[unit + 4], 8), simd.splat(bias[unit + 5], 8)
             g, h = simd.splat(bias[unit + 6], 8), simd.splat(bias[unit + 7], 8)
             for i in range(FEATURES):
-                v, w = simd.load(rows, i * n + x, 8), np.uint64(i * HIDDEN + unit)
+                v, w = simd.load(rows, i * n + x, 8), np.uint64(i * units + unit)
                 a, b = a + v * first[w], b + v * first[w + np.uint64(1)]
                 c, d = c + v * first[w + np.uint64(2)], d + v * first[w + np.uint64(3)]
                 e, f = e + v * first[w + np.uint64(4)], f + v * first[w + np.uint64(5)]
@@ -257,8 +275,8 @@ def mix(
             for i, v in enumerate((a, b, c, d, e, f, g, h)):
                 simd.store(hidden, 8 * (unit + i), simd.maximum(v, 0))
         for output in range(OUTPUTS):
-            a, b = simd.splat(second[HIDDEN * OUTPUTS + output], 8), simd.splat(F(0), 8)
-            for i in range(0, HIDDEN, 2):
+            a, b = simd.splat(second[units * OUTPUTS + output], 8), simd.splat(F(0), 8)
+            for i in range(0, units, 2):
                 a += simd.load(hidden, 8 * i, 8) * second[i * OUTPUTS + output]
                 b += simd.load(hidden, 8 * i + 8, 8) * second[(i + 1) * OUTPUTS + output]
             simd.store(logits, output * n + x, a + b)

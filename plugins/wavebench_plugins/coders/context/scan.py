@@ -146,7 +146,8 @@ def code_pyramid(
         widest = max(widest, table[band, model.PITCH])
     rows, logits = np.empty((model.ROWS, widest), F), np.empty((model.OUTPUTS + 1, widest), F)
     columns, paths = np.empty(widest + 16, F), np.empty((widest, 16), F)
-    bias, hidden = np.empty(model.HIDDEN, F), np.empty(8 * model.HIDDEN, F)
+    units = len(second) // model.OUTPUTS - 1
+    bias, hidden = np.empty(units, F), np.empty(8 * units, F)
     indices, above = np.zeros(widest, np.int64), np.zeros(widest, np.int64)
     busy = 1
     for band in range(len(table)):
@@ -162,11 +163,11 @@ def code_pyramid(
         if not busy:
             continue
         layer, taps = first[min(place[model.KIND], 2)], signs[model.sign_class(place, intra)]
-        for unit in range(model.HIDDEN):
+        for unit in range(units):
             bias[unit] = 0
             for which in range(model.TRAITS):
                 if model.trait(which, place, intra, coded_quantisers):
-                    bias[unit] += layer[(model.FEATURES + which) * model.HIDDEN + unit]
+                    bias[unit] += layer[(model.FEATURES + which) * units + unit]
         for x in range(width):
             above[x] = 0
         density, tuning = F(0), offsets[min(band, len(offsets) - 1)]

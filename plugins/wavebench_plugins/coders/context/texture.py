@@ -33,6 +33,7 @@ class Tools:
     trellis: bool
     side: bool
     memory: bool
+    large: bool = False
 
 
 @dataclass
@@ -44,9 +45,10 @@ class _Learnt:
     signs: Array
 
     @classmethod
-    def fresh(cls) -> Self:
+    def fresh(cls, large: bool = False) -> Self:
         offsets = np.zeros((2, 2, 64, scan.OFFSETS), F)  # Intra or not, luma or not, band.
-        return cls(arithmetic.new_models(scan.MODELS, 0.5, 1), offsets, model.weights()[2].copy())
+        signs = (model.large_weights if large else model.weights)()[2]
+        return cls(arithmetic.new_models(scan.MODELS, 0.5, 1), offsets, signs.copy())
 
     def copy(self) -> "_Learnt":
         return _Learnt(self.models.copy(), self.offsets.copy(), self.signs.copy())
@@ -70,7 +72,7 @@ class ContextTexture(TextureCoder):
     def __init__(self, coder: EntropyCoder, tools: Tools) -> None:
         super().__init__(coder)
         self._tools = tools
-        self._learnt = _Learnt.fresh()
+        self._learnt = _Learnt.fresh(tools.large)
         self._history: dict[tuple[int, Layout], Array] = {}
         self._unit: float | None = None
         self._last_fit: tuple[float, int] | None = None
@@ -134,8 +136,8 @@ class ContextTexture(TextureCoder):
         unit = float(_UNITS[number])
         coded = _Coded(coder, unit, self._learnt.copy(), [], [])
         costs = np.array([bit_weight / unit**2, SURCHARGE], F)
-        first, second, _ = model.weights()
         for index, layout in enumerate(layouts):
+            first, second = model.layers(self._tools.large, intra, index > 0)
             table, size = model.geometry(layout)
             planes = np.zeros((4, size), F)
             if guide is not None and len(guide[index]) == sum(h * w for h, w in layout):

@@ -4,6 +4,8 @@ For each plane, a side byte holds its `wiener.noise_level` and, in the top two b
 network's change is taken. Bytes at the end that take none are left out.
 """
 
+from typing import ClassVar
+
 import numpy as np
 
 from wavebench.api import (
@@ -30,6 +32,7 @@ class NeuralFilter(Filter):
     """A convolutional network of eight layers, trained on wavelet coding and run in integers."""
 
     name = "neural"
+    gives_way: ClassVar[bool] = True
     layers: int = param(
         7, "Filter only frames in temporal layers up to this one. 0: key frames.", ge=0, le=7
     )
