@@ -1,10 +1,11 @@
 """Train the network of the `neural` filter with PyTorch, and rewrite its weights.
 
-    python scripts/train_neural_filter.py CLIP.y4m ... [--resume]
+    python scripts/train_neural_filter.py CLIP.y4m ...
+    python scripts/train_neural_filter.py CLIP.y4m ... --resume --excerpts 900 --steps 26000
 
 Excerpts of the clips are scaled, turned and coded at random, and `wavebench.collect` gives what the
 filter would see. With --resume, training goes on from the present weights, which are then in the
-loop while the clips are coded. Run it once without and once with. New weights change the format, so
+loop while the clips are coded. New weights change the format, so
 released ones must stay: offer new ones under another name.
 """
 
@@ -145,9 +146,8 @@ def main():
     random.bit_generator.advance(options.resume << 64)
     recipe = {"scheme.preset": None, "loop_filter": ["neural", "wiener"][not options.resume :]}
     with TemporaryDirectory() as folder:
-        data = list(
-            examples(*coded_excerpts(options.clips, options.excerpts, RUNS, recipe.copy, folder))
-        )
+        coded = coded_excerpts(options.clips, options.excerpts, RUNS, recipe.copy, folder)
+        data = list(examples(*coded))
     print(f"{sum(wanted.size for *_, wanted in data):,} samples", flush=True)
     weights = starting_weights(options.resume)
     train(weights, data, options.steps, 0.008 if options.resume else 0.012)

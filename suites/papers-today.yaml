@@ -1,5 +1,6 @@
 # The table of docs/methods/tuned.md. Each method has the finest vectors and the sharpest
-# interpolation that it offers, as the tuned codec has.
+# interpolation that it offers, as the tuned codec has. No preset is used, since the neural filter
+# was trained on the tuned codec's own prediction.
 name: papers-today
 description: The papers' motion methods in the tuned codec, as replacement and as challenger.
 sequences:
@@ -10,7 +11,7 @@ sequences:
 planes: luma
 anchor: tuned
 methods:
-  - {name: tuned, base: tuned-random-access, ladder: &qp {scheme.qp: [17, 22, 27, 32]}}
+  - {name: tuned, base: tuned-random-access, scheme.preset: null, ladder: &qp {scheme.qp: [17, 22, 27, 32]}}
   - name: spatial
     base: tuned
     estimator: {name: block, block: 16, precision: 4, interpolation: mpeg4}

@@ -7,11 +7,13 @@ anchor: all-tools
 methods:
   - {name: all-tools, base: tuned-random-access}
   - {name: no-cascade, base: all-tools, scheme.cascade: false}
-  - {name: no-future-frames, base: tuned-low-delay}
+  - {name: no-future-frames, base: tuned-low-delay, loop_filter: [neural, wiener]}
   - {name: two-references, base: all-tools, scheme.references: 2}
   - {name: no-bi-prediction, base: all-tools, scheme.bi: false}
   - {name: no-intra-blocks, base: all-tools, scheme.intra: false}
   - {name: no-loop-filter, base: all-tools, scheme.loop_filter: false}
+  - {name: no-neural-filter, base: all-tools, loop_filter: wiener}
+  - {name: small-context-model, base: all-tools, entropy_coder.large: false}
   - {name: no-prefilter, base: all-tools, scheme.prefilter: false}
   - {name: no-small-blocks, base: all-tools, estimator.block: 32}
   - {name: whole-pixels, base: all-tools, estimator.precision: 1}

@@ -54,6 +54,9 @@ VARIANTS = {
         {"base": "tuned-random-access", "scheme.intra_period": 2, "scheme.qp": 27},
         SCENE,
     ),
+    "tuned-slow": ({"base": "tuned-random-access", "scheme.preset": "slow"}, Scene(99, 75, "420")),
+    "tuned-medium": ("tuned-random-access", Scene(99, 75, "444", 10)),
+    "still": ("tuned-intra", Scene(99, 75, "420", frames=1)),
     "hosted-post-filter": ({"base": "spiht3d", "post_filter": ["wiener", "wiener"]}, SCENE),
 }
 

@@ -71,6 +71,9 @@ TWINS = {
         "test_a_window_that_shrinks_agrees_with_its_plain_twin": "metrics.ssim: _sum_similarity",
     },
     "plugins/test_mrme.py": {"test_interpolation_by_two_is_bilinear": "papers.mrme: _interpolate"},
+    "plugins/test_neural_filter.py": {
+        "test_the_network_matches_its_twin": "filters.neural.convolution: convolve",
+    },
     "plugins/test_rwtm.py": {
         "test_the_masks_match_their_twins": "papers.rwtm.points: _add_products",
         "test_points_match_their_twin_even_among_ties": "papers.rwtm.points: _select",

@@ -23,6 +23,7 @@ def test_its_contexts_are_the_coders_own(trellis, tmp_path, monkeypatch):
         return accept(self, coded, layouts, intra)
 
     monkeypatch.setattr(ContextTexture, "_accept", watch)
+    monkeypatch.syspath_prepend(SCRIPT.parent)
     frame_samples = runpy.run_path(str(SCRIPT))["frame_samples"]
     frame_samples.__globals__["band_samples"] = lambda p, *_: rebuilt.setdefault(id(p), p)
     clip = panning_clip(64, 48, 5)

@@ -107,17 +107,22 @@ class _Page:
         from wavebench.codec import SLOT_KINDS, resolve
 
         try:
-            stages = resolve(method, registry).running
+            recipe = resolve(method, registry)
         except InputError as error:
             yield from self.wrap(f"It cannot run as it is: {error}")
             return
         yield from self.wrap("In full:")
+        stages = recipe.running
         for slot in sorted(
             stages, key=lambda slot: ([*SLOT_KINDS].index(slot.partition("+")[0]), slot)
         ):
             settings = (f"{k}:{_GLUE}{_spell(v)}" for k, v in stages[slot])
             words = ", ".join([f"name:{_GLUE}{stages[slot].name}", *settings])
             yield from self.wrap(f"{slot}: {{{words}}}", "      ", hang=2)
+        for name, preset in recipe.scheme.presets().items():
+            yield from self.wrap(f"scheme.preset: {name} starts from:")
+            for key, value in preset.items():
+                yield from self.wrap(f"{key}: {_spell(value)}", "      ", hang=2)
 
     def stage(self, stage: Any) -> Iterator[str]:
         summary = inspect.cleandoc(stage.__doc__ or "").split("\n\n")[0]

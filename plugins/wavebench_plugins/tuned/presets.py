@@ -16,30 +16,29 @@ class WithPreset(Stage):
     )
 
 
-def _filters(layers: int | None = None) -> Preset:
-    neural = {"name": "neural"} | ({} if layers is None else {"layers": layers})
-    return {"loop_filter": [neural, "wiener"]}
+def _filters(**parameters: int) -> Preset:
+    return {"loop_filter": [{"name": "neural", **parameters}, "wiener"]}
 
 
-def _search(**parameters: int) -> Preset:
-    return {"estimator": {"name": "quadtree", **parameters}}
+def _search(passes: int) -> Preset:
+    return {"estimator": {"name": "quadtree", "passes": passes}}
 
 
 def for_video(reorders: bool, filtered: bool) -> dict[str, Preset]:
     """Return the presets of `layered`, which name no loop filter unless it is ``filtered``."""
     presets = {
-        "fast": {"scheme.references": 2, **_search(passes=0), **_filters(0)},
-        "medium": {**_LARGE, **_filters()},
-        "slow": {**_LARGE, **_search(passes=4), **_filters()},
+        "fast": {"scheme.references": 2, **_search(0), **_filters(layers=int(reorders))},
+        # Low delay's default is the baseline for learned loop filters, so it has none itself.
+        "medium": {**_LARGE, **(_filters() if reorders else {})},
+        "slow": {**_LARGE, **_search(4), **_filters(twice=True)},
     }
-    for name, preset in presets.items():
-        if not (filtered and (reorders or name == "slow")):
-            del preset["loop_filter"]
+    for preset in () if filtered else presets.values():
+        preset.pop("loop_filter", None)
     return presets
 
 
 FOR_STILLS: dict[str, Preset] = {
     "fast": {"loop_filter": "wiener"},
     "medium": {**_LARGE, **_filters()},
-    "slow": {**_LARGE, **_filters()},
+    "slow": {**_LARGE, **_filters(twice=True)},
 }

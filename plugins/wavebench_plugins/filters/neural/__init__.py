@@ -4,8 +4,6 @@ For each plane, a side byte holds its `wiener.noise_level` and, in the top two b
 network's change is taken. Bytes at the end that take none are left out.
 """
 
-from typing import ClassVar
-
 import numpy as np
 
 from wavebench.api import (
@@ -15,6 +13,7 @@ from wavebench.api import (
     Format,
     NetworkCost,
     Picture,
+    Plane,
     Recipe,
     StreamError,
     hookimpl,
@@ -32,17 +31,17 @@ class NeuralFilter(Filter):
     """A convolutional network of eight layers, trained on wavelet coding and run in integers."""
 
     name = "neural"
-    gives_way: ClassVar[bool] = True
     layers: int = param(
         7, "Filter only frames in temporal layers up to this one. 0: key frames.", ge=0, le=7
     )
+    twice: bool = param(False, "Run on the transposed plane too, and take the mean.")
 
     def fit(self, original: Picture, picture: Picture, context: FilterContext) -> bytes:
         side = bytearray(len(picture.planes))
         for index, plane in enumerate(picture.planes if context.layer <= self.layers else ()):
             error = original.planes[index].samples - plane.samples
             if level := wiener.noise_level(error):
-                change = _change(picture, index, level, context)
+                change = self._change(picture, index, level, context)
                 match, power = float(np.vdot(change, error)), float(np.vdot(change, change))
                 saved = _STRENGTHS * (2 * match - _STRENGTHS * power)
                 if saved.max() > _BITS * (context.price or 0):
@@ -55,7 +54,7 @@ class NeuralFilter(Filter):
         planes = list(picture.planes)
         for index, byte in enumerate(side):
             if strength := _STRENGTHS[byte >> 6]:
-                change = _change(picture, index, byte & 63, context)
+                change = self._change(picture, index, byte & 63, context)
                 planes[index] = planes[index].like(planes[index].samples + strength * change)
         return Picture(tuple(planes))
 
@@ -69,15 +68,26 @@ class NeuralFilter(Filter):
         products = sum(stored[part].size for part in ("first", "middle", "last"))
         samples = sum(height * width for height, width in format.shapes) / format.pixels
         parameters = products + stored["biases"].size + stored["traits"].size
-        return NetworkCost(parameters, products / 4 * samples)
+        return NetworkCost(parameters, products / 4 * samples * (1 + self.twice))
+
+    def _change(self, picture: Picture, index: int, level: int, context: FilterContext) -> Array:
+        """Run the network once, though both `fit` and `apply` ask for it."""
+        plane, luma = picture.planes[index], picture.luma if index else None
+        guess = None if context.prediction is None else context.prediction[index]
+
+        def make() -> Array:
+            change = network.change(plane, guess, luma, level)
+            if not self.twice:
+                return change
+            turned = _transposed(plane), None if guess is None else guess.T
+            other = network.change(*turned, luma and _transposed(luma), level)
+            return (change + other.T) * np.float32(0.5)
+
+        return plane.cached((self, level, context.frame, guess is None), make)
 
 
-def _change(picture: Picture, index: int, level: int, context: FilterContext) -> Array:
-    """Run the network once, though both `fit` and `apply` ask for it."""
-    plane, luma = picture.planes[index], picture.luma if index else None
-    prediction = None if context.prediction is None else context.prediction[index]
-    key = "neural", level, context.frame, prediction is None
-    return plane.cached(key, lambda: network.change(plane, prediction, luma, level))
+def _transposed(plane: Plane) -> Plane:
+    return Plane(plane.samples.T, plane.bit_depth, plane.subsampling[::-1])
 
 
 @hookimpl
