@@ -16,7 +16,12 @@ from wavebench.training import shards
 from wavebench.video.writers import write_video
 
 CLIP = panning_clip(64, 48, 5, "420")
-TUNED = {"name": "tuned", "base": "tuned-random-access", "ladder": {"scheme.qp": [30]}}
+TUNED = {
+    "name": "tuned",
+    "base": "tuned-random-access",
+    "scheme.preset": None,
+    "ladder": {"scheme.qp": [30]},
+}
 SPY = """
 import numpy as np
 from wavebench.api import Filter, hookimpl
@@ -63,6 +68,7 @@ def error(example, key):
 def test_a_filter_in_the_slot_sees_what_was_collected(tmp_path):
     (tmp_path / "spy.py").write_text(SPY)
     spied = {"base": "tuned-random-access", "scheme.qp": 30, "loop_filter": ["wiener", "spy"]}
+    spied["scheme.preset"] = None
     wavebench.run_point("clip.y4m", spied, plugins=["spy.py"])
     found = examples(TUNED, "loop_filter+1")
     assert sorted((e["frame"], e["plane"]) for e in found) == list(np.ndindex(5, 3))

@@ -1,0 +1,48 @@
+"""Draw each method's mean BD-rate against its encoding time.
+
+    python scripts/plot_speed.py RESULTS ANCHOR PICTURE.png
+
+The time is the mean over a method's points, for each pixel of a frame.
+"""
+
+import json
+import subprocess
+import sys
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+import wavebench
+
+
+def bd_rates(results, anchor):
+    command = [sys.executable, "-m", "wavebench", "report", results, "--anchor", anchor]
+    report = json.loads(subprocess.check_output([*command, "--format", "json"]))
+    means = (mean for mean in report["means"] if mean["set"] is None)
+    return {anchor: 0.0} | {mean["method"]: mean["rate_percent"] for mean in means}
+
+
+def microseconds(rows):
+    return 1e6 * np.mean(
+        [r["encode_seconds"] / r["frames"] / r["width"] / r["height"] for r in rows]
+    )
+
+
+def main(results, anchor, picture):
+    rows = [row for row in wavebench.load_results(results) if row["sequence"] != row["set"]]
+    figure, axes = plt.subplots(figsize=(6.4, 4), dpi=130, layout="constrained")
+    for method, rate in bd_rates(results, anchor).items():
+        time = microseconds([row for row in rows if row["method"] == method])
+        print(f"{method}: {rate:+.1f}%, {time:.2f} microseconds a pixel")
+        axes.plot(time, rate, "oC0" if method.startswith("tuned") else "sC1")
+        axes.annotate(method, (time, rate), (6, 4), textcoords="offset points")
+    axes.set_xlabel("Encoding time on one core (microseconds a pixel)")
+    axes.set_ylabel(f"BD-rate against {anchor} (%)")
+    axes.set_xlim(0, 1.25 * axes.get_xlim()[1])
+    axes.margins(y=0.1)
+    axes.grid(alpha=0.3)
+    figure.savefig(picture)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:4]) if len(sys.argv) == 4 else sys.exit(__doc__)
