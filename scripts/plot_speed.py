@@ -23,9 +23,7 @@ def bd_rates(results, anchor):
 
 
 def microseconds(rows):
-    return 1e6 * np.mean(
-        [r["encode_seconds"] / r["frames"] / r["width"] / r["height"] for r in rows]
-    )
+    return 1e6 * np.mean([row["encode_seconds"] * row["bpp"] / (8 * row["bytes"]) for row in rows])
 
 
 def main(results, anchor, picture):
