@@ -52,4 +52,5 @@ def test_slow_gives_more_quality_than_fast(method):
 
 def test_list_shows_what_each_preset_stands_for():
     listed = wavebench("list", "tuned-random-access").stdout
+    assert "preset: medium, in use," in listed
     assert "passes: 0" in listed.partition("preset: fast starts")[2].partition("preset:")[0]

@@ -112,15 +112,17 @@ class _Page:
             yield from self.wrap(f"It cannot run as it is: {error}")
             return
         yield from self.wrap("In full:")
-        stages = recipe.running
+        stages, presets = recipe.running, recipe.scheme.presets()
         for slot in sorted(
             stages, key=lambda slot: ([*SLOT_KINDS].index(slot.partition("+")[0]), slot)
         ):
-            settings = (f"{k}:{_GLUE}{_spell(v)}" for k, v in stages[slot])
+            shown = (pair for pair in stages[slot] if not presets or pair != ("preset", None))
+            settings = (f"{k}:{_GLUE}{_spell(v)}" for k, v in shown)
             words = ", ".join([f"name:{_GLUE}{stages[slot].name}", *settings])
             yield from self.wrap(f"{slot}: {{{words}}}", "      ", hang=2)
-        for name, preset in recipe.scheme.presets().items():
-            yield from self.wrap(f"scheme.preset: {name} starts from:")
+        for name, preset in presets.items():
+            in_use = resolve({"base": method, "scheme.preset": name}, registry) == recipe
+            yield from self.wrap(f"scheme.preset: {name}{', in use,' * in_use} starts from:")
             for key, value in preset.items():
                 yield from self.wrap(f"{key}: {_spell(value)}", "      ", hang=2)
 

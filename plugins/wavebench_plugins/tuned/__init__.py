@@ -41,7 +41,7 @@ def wavebench_methods() -> list[Method]:
         ),
         Method(
             "tuned-low-delay",
-            "Every tool that pays, predicting from earlier frames only",
+            "The tuned codec, predicting from earlier frames only",
             {
                 "scheme": {"name": "layered", "preset": "medium"},
                 "transform": {"name": "dwt", "levels": 5},
@@ -49,7 +49,7 @@ def wavebench_methods() -> list[Method]:
         ),
         Method(
             "tuned-random-access",
-            "Every tool that pays, with hierarchical B frames",
+            "The tuned codec, with hierarchical B frames",
             {"base": "tuned-low-delay", "scheme": {"delay": "random-access", "gop": 16}},
         ),
     ]
