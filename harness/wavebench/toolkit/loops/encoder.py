@@ -107,10 +107,7 @@ class EncoderPass:
         original = Picture.of(job.clip.frame(turn.frame), state.format)
         plan = self._plan(turn, self._prefiltered(turn, original, step), aim)
         # A filter is paid for by the frames that follow, so only the last must keep room for one.
-        # It may go unused, which a tiny budget cannot afford.
-        reserved = min(self._filter_bytes, (progress.budget or 0) // 160) * (
-            progress.frames_left == 1
-        )
+        reserved = self._filter_bytes * (progress.frames_left == 1)
         room = max(job.out.room(self._packet(turn, plan), allowance - reserved), 0)
         context = plan.prediction.context() if plan.moved else None
         plan.texture, decoded = segment.texture.encode(

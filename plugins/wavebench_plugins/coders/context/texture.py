@@ -207,6 +207,7 @@ class _Search:
         best, best_step, held = None, step, None
         target = max(0.997 * budget, budget - 64.0, 1.5)
         over = under = None
+        held_slope = 0.7
         for tries in range(_MOST_TRIES):
             step = min(max(step, finest), 4 * self.peak + finest)
             coded = self.attempt(step, held or step, budget)
@@ -218,6 +219,11 @@ class _Search:
             miss = math.log((size + 0.5) / target)
             if held is None and (abs(miss) < 0.06 or tries == _MOST_TRIES // 2):
                 held, over, under = step, None, None
+            if held and not over and size < 0.99 * budget and step < 0.8 * held:
+                # At high rates, cheaper bits buy nothing. Only a finer unit fills the budget.
+                step = held = max(held * math.exp(max(4 * miss, -0.5)), finest)
+                under, held_slope = None, 0.06
+                continue
             if size > budget:
                 over = step, miss
             else:
@@ -226,7 +232,7 @@ class _Search:
                 share = min(max(over[1] / (over[1] - under[1]), 0.1), 0.9)
                 step = over[0] * (under[0] / over[0]) ** share
             else:
-                slope = 0.7 if held else 1.4
+                slope = held_slope if held else 1.4
                 step *= math.exp(min(max(miss / slope * (1 + tries / 4), -1.5), 1.5))
         return best, best_step
 
