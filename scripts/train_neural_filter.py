@@ -1,7 +1,7 @@
 """Train the network of the `neural` filter with PyTorch, and rewrite its weights.
 
     python scripts/train_neural_filter.py CLIP.y4m ...
-    python scripts/train_neural_filter.py CLIP.y4m ... --resume --excerpts 900 --steps 26000
+    python scripts/train_neural_filter.py CLIP.y4m ... --resume
 
 Excerpts of the clips are scaled, turned and coded at random, and `wavebench.collect` gives what the
 filter would see. With --resume, training goes on from the present weights, which are then in the
@@ -20,10 +20,11 @@ from excerpts import coded_excerpts, random
 from torch.nn import functional
 
 import wavebench
+from training import descend, load, store, trainable
 from wavebench.api import Picture
+from wavebench.toolkit.convolution import CHANNELS
 from wavebench.toolkit.filters import wiener
 from wavebench_plugins.filters.neural import network
-from wavebench_plugins.filters.neural.convolution import CHANNELS, SHIFT
 
 WEIGHTS = Path(network.__file__).with_name("weights.npz")
 RUNS = [("tuned-intra", 1)] * 5 + [("tuned-random-access", 5), ("tuned-low-delay", 4)]
@@ -66,92 +67,62 @@ def batches(data):
 
 
 def forward(weights, inputs, traits):
-    """The network of `network.run`, in floats."""
+    """The network of `network.run` in floats. Yield its outputs at each depth."""
 
     def convolve(source, matrix, bias):
         return functional.conv2d(source, matrix.unflatten(1, (-1, 3, 3)), bias, padding=1)
 
-    first, *middle = weights["layers"]
     offsets = (traits @ weights["traits"].T)[..., None, None]
-    source = (convolve(inputs, first, weights["biases"][0]) + offsets).clamp(-1, 1)
-    for layer, bias in zip(middle, weights["biases"][1:], strict=True):
-        source = source + convolve(source, layer, bias).relu()
-    return convolve(source, weights["last"], None)
+    source = (convolve(inputs, weights["first"][0], weights["biases"][0]) + offsets).clamp(-1, 1)
+    for number, layer in enumerate(weights["middle"]):
+        source = source + convolve(source, layer, weights["biases"][number + 1]).relu()
+        if (depth := number + 3) in network.DEPTHS:
+            last = weights["last"][network.DEPTHS.index(depth)]
+            yield functional.conv2d(source, last, padding=1)
 
 
-def starting_weights(resume):
-    if resume:
-        stored = {
-            key: torch.tensor(part / 2**SHIFT).float() for key, part in np.load(WEIGHTS).items()
-        }
-    else:
-        stored = {
-            "first": torch.randn(CHANNELS, network.INPUTS, 3, 3) * 0.06,
-            "middle": torch.randn(network.MIDDLE_LAYERS, CHANNELS, CHANNELS, 3, 3) * 0.025,
-            "last": torch.zeros(4, CHANNELS, 3, 3),
-            "biases": torch.zeros(1 + network.MIDDLE_LAYERS, CHANNELS),
-            "traits": torch.zeros(CHANNELS, network.TRAITS),
-        }
-    layers = [stored["first"], *stored["middle"]]
-    weights = {key: stored[key].flatten(1).requires_grad_() for key in ("last", "biases", "traits")}
-    return weights | {"layers": [layer.flatten(1).clone().requires_grad_() for layer in layers]}
-
-
-def store(weights):
-    first, *middle = (layer.unflatten(1, (-1, 3, 3)) for layer in weights["layers"])
-    parts = {"first": first, "middle": torch.stack(middle), "biases": weights["biases"]}
-    parts |= {"last": weights["last"].unflatten(1, (-1, 3, 3)), "traits": weights["traits"]}
-    whole = {
-        key: (part.detach() * 2**SHIFT).round().clamp(-32767, 32767) for key, part in parts.items()
+def starting_weights():
+    return {
+        "first": torch.randn(1, CHANNELS, network.INPUTS, 3, 3) * 0.06,
+        "middle": torch.randn(network.DEPTHS[-1] - 2, CHANNELS, CHANNELS, 3, 3) * 0.02,
+        "last": torch.zeros(len(network.DEPTHS), 4, CHANNELS, 3, 3),
+        "biases": torch.zeros(network.DEPTHS[-1] - 1, CHANNELS),
+        "traits": torch.zeros(CHANNELS, network.TRAITS),
     }
-    np.savez_compressed(WEIGHTS, **{key: part.short().numpy() for key, part in whole.items()})
-
-
-def train(weights, data, steps, rate):
-    """Minimise the squared error with Muon for the large layers, and Adam for the rest."""
-    small = [weights[key] for key in ("last", "biases", "traits")]
-    optimisers = [
-        torch.optim.Muon(weights["layers"], rate, weight_decay=0.02),
-        torch.optim.Adam(small, rate / 10, betas=(0.9, 0.98)),
-    ]
-
-    def factor(step):
-        return min((step + 1) / 100, 1 - step / steps)
-
-    schedules = [torch.optim.lr_scheduler.LambdaLR(each, factor) for each in optimisers]
-    before = after = 0.0
-    for step, (inputs, traits, wanted) in zip(range(1, steps + 1), batches(data), strict=False):
-        with torch.autocast("cpu"):
-            found = forward(weights, inputs, traits)
-        loss = (found.float() - wanted).square().mean()
-        loss.backward()
-        for optimiser, schedule in zip(optimisers, schedules, strict=True):
-            optimiser.step()
-            optimiser.zero_grad()
-            schedule.step()
-        before, after = before + wanted.square().mean().item(), after + loss.item()
-        if step % 1000 == 0:
-            print(f"step {step}: {10 * np.log10(before / after):.3f} dB", flush=True)
-            before = after = 0.0
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("clips", nargs="+")
     parser.add_argument("--resume", action="store_true")
-    parser.add_argument("--excerpts", type=int, default=700)
-    parser.add_argument("--steps", type=int, default=14000)
+    parser.add_argument("--excerpts", type=int, default=1000)
+    parser.add_argument("--steps", type=int, default=40000)
     options = parser.parse_args()
     torch.manual_seed(0)
     random.bit_generator.advance(options.resume << 64)
-    recipe = {"scheme.preset": None, "loop_filter": ["neural", "wiener"][not options.resume :]}
+    filters = ["neural", "wiener"][not options.resume :]
+
+    def settings():
+        coder = {"name": "context", "model": str(random.choice(["deep-intra", "deep"]))}
+        return {"scheme.preset": None, "entropy_coder": coder, "loop_filter": filters}
+
     with TemporaryDirectory() as folder:
-        coded = coded_excerpts(options.clips, options.excerpts, RUNS, recipe.copy, folder)
+        coded = coded_excerpts(options.clips, options.excerpts, RUNS, settings, folder)
         data = list(examples(*coded))
     print(f"{sum(wanted.size for *_, wanted in data):,} samples", flush=True)
-    weights = starting_weights(options.resume)
-    train(weights, data, options.steps, 0.008 if options.resume else 0.012)
-    store(weights)
+    weights = trainable(
+        load(WEIGHTS) if options.resume else starting_weights(), ("first", "middle")
+    )
+
+    def losses():
+        for inputs, traits, wanted in batches(data):
+            with torch.autocast("cpu"):
+                shallow, deep = forward(weights, inputs, traits)
+            errors = [(found.float() - wanted).square().mean() for found in (shallow, deep)]
+            yield 0.3 * errors[0] + 0.7 * errors[1], wanted.square().mean()
+
+    descend(weights, losses(), options.steps, 0.008 if options.resume else 0.012)
+    store(weights, WEIGHTS)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ TWINS = {
     },
     "kernels/test_context_scan.py": {
         "test_the_scan_spends_the_bits_and_learns_what_the_plain_one_does": (
-            "coders.context.scan: code_bits code_pyramid"
+            "coders.context.scan: code_bits open_band code_band"
         ),
     },
     "kernels/test_fits.py": {
@@ -43,9 +43,15 @@ TWINS = {
     },
     "plugins/test_context_coder.py": {
         "test_spread_and_blur_match_their_twins": "coders.context.model: spread blur",
+        "test_the_network_matches_its_twin": "coders.context.model: mix mix_wide",
+        "test_the_sketch_matches_its_twin": "coders.context.sketch: tallies",
         "test_with_free_bits_the_trellis_finds_the_least_error_of_all_paths": (
             "coders.context.trellis: quantise"
         ),
+    },
+    "plugins/test_deep_context.py": {
+        "test_the_network_matches_its_twin": "coders.context.deep: recent correct",
+        "test_a_map_holds_compressed_values": "coders.context.surroundings: put",
     },
     "plugins/test_entropy_coders.py": {
         "test_raw_spiht_takes_the_bits_of_the_plain_algorithm_less_those_that_are_implied": (
@@ -72,7 +78,7 @@ TWINS = {
     },
     "plugins/test_mrme.py": {"test_interpolation_by_two_is_bilinear": "papers.mrme: _interpolate"},
     "plugins/test_neural_filter.py": {
-        "test_the_network_matches_its_twin": "filters.neural.convolution: convolve",
+        "test_the_network_matches_its_twin": "toolkit.convolution: convolve",
     },
     "plugins/test_rwtm.py": {
         "test_the_masks_match_their_twins": "papers.rwtm.points: _add_products",

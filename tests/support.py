@@ -60,6 +60,17 @@ def round_trip_at_qp(clip, spec, qp=27, registry=None):
     return encoded, list(codec.decode(encoded.data, registry, checksums=encoded.checksums))
 
 
+def plain_layer(source, weights, bias, late=0):
+    """The twin of `convolution.convolve`. Its sums wrap at 32 bits. ``late`` looks a row higher."""
+    height, width, _ = source.shape
+    padded = np.pad(source.astype(np.int64), ((1 + late, 1), (1, 1), (0, 0)))
+    total = sum(
+        padded[y : y + height, x : x + width] @ weights[:, :, y, x].T.astype(np.int64)
+        for y, x in np.ndindex(3, 3)
+    )
+    return (total + bias + 1024).astype(np.int32) >> 11
+
+
 def offering(*stages):
     """A registry with these classes besides the installed ones."""
     registry = Registry()

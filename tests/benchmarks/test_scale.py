@@ -57,8 +57,9 @@ def test_ten_times_the_frames(benchmark, note, tmp_path):
     assert long[1] <= 1.2 * short[1]
 
 
-def test_mctf_memory_follows_the_filters_reach(note, real_video, tmp_path):
-    encode = ("encode", real_video("foreman300_cif.y4m"), "-o", "a.wvb", "--method", "mctf-spline")
+@pytest.mark.parametrize("method", ["mctf-spline", "tuned-random-access"])
+def test_memory_is_flat_in_the_frames(note, real_video, tmp_path, method):
+    encode = ("encode", real_video("foreman300_cif.y4m"), "-o", "a.wvb", "--method", method)
     peaks = {}
     for frames in (3, 60, 300):  # The first run fills the kernel cache: compiling takes memory.
         peaks[frames] = (
@@ -66,7 +67,7 @@ def test_mctf_memory_follows_the_filters_reach(note, real_video, tmp_path):
             cost(tmp_path, "decode", "a.wvb", "-o", "a.y4m")[1],
         )
     for step, short, long in zip(("encode", "decode"), peaks[60], peaks[300], strict=True):
-        note(f"MCTF {step}: {short >> 10} MiB for 60 frames, {long / short:.2f} times that for 300")
+        note(f"{method} {step}: {short >> 10} MiB for 60 frames, {long / short:.2f} times for 300")
         assert long <= 1.25 * short
 
 

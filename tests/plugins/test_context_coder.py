@@ -1,4 +1,5 @@
 import itertools
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -8,15 +9,17 @@ from scipy import ndimage
 
 from support import psnr, texture
 from wavebench.toolkit import dwt
-from wavebench_plugins.coders.context import ContextCoder, model, trellis
+from wavebench.video import SequenceSpec, open_sequence
+from wavebench_plugins.coders.context import ContextCoder, model, sketch, trellis
+from wavebench_plugins.coders.context.frame import Model
 from wavebench_plugins.coders.spiht import Spiht
 
 shapes = st.tuples(st.integers(1, 40), st.integers(1, 40))
 
 
-@given(shapes, st.integers(0, 4), st.booleans(), st.booleans(), st.booleans())
-def test_a_decoder_follows_the_encoder_from_frame_to_frame(shape, levels, trellis, side, memory):
-    coder = ContextCoder(trellis=trellis, side=side, memory=memory)
+@given(shapes, st.integers(0, 4), st.tuples(*[st.booleans()] * 3), st.sampled_from(get_args(Model)))
+def test_a_decoder_follows_the_encoder_from_frame_to_frame(shape, levels, tools, name):
+    coder = ContextCoder(trellis=tools[0], side=tools[1], memory=tools[2], model=name)
     writer, reader = coder.open(), coder.open()
     for frame, (budget, step) in enumerate([(200, None), (1, None), (500, 9.0), (40, 0.5)]):
         pyramids = [dwt(texture(shape, frame + plane) - 128, levels=levels) for plane in (0, 1)]
@@ -37,11 +40,18 @@ def test_it_beats_spiht_and_the_trellis_adds_to_that():
     assert spiht < scalar < coded - 0.3
 
 
-def test_the_network_matches_its_twin():
+@pytest.mark.parametrize("width", [5, 32])
+def test_the_network_matches_its_twin(width):
     rng, (first, second, signs) = np.random.default_rng(0), model.weights()
-    rows, bias = rng.random((model.ROWS, 24), "f"), rng.random(model.HIDDEN, "f")
-    logits, hidden = np.zeros((model.OUTPUTS + 1, 24), "f"), np.zeros(8 * model.HIDDEN, "f")
-    model.mix(rows, 24, first[1].ravel(), bias, second.ravel(), signs[3], hidden, logits)
+    rows, bias = rng.random((model.ROWS, 32), "f"), rng.random(model.HIDDEN, "f")
+    (logits, wide), hidden = (
+        np.zeros((2, model.OUTPUTS + 1, 32), "f"),
+        np.zeros(16 * len(bias), "f"),
+    )
+    for mix, out in ((model.mix, logits), (model.mix_wide, wide)):
+        mix(rows, width, first[1].ravel(), bias, second.ravel(), signs[3], hidden, out)
+    rows, logits = rows[:, :width], logits[:, :width]
+    np.testing.assert_array_equal(wide[:, :width], logits)
     layer = rows[: model.FEATURES].T @ first[1, : model.FEATURES] + bias
     expected = np.maximum(layer, 0) @ second[:-1] + second[-1]
     np.testing.assert_allclose(logits[:-1], expected.T, atol=1e-3)
@@ -80,3 +90,36 @@ def test_with_free_bits_the_trellis_finds_the_least_error_of_all_paths(seed):
     near = [int(np.sign(v)) * (int(abs(v) / 2) + np.arange(-1, 3)) for v in values]
     least = min(np.square(values - [*levels_of(path)]).sum() for path in itertools.product(*near))
     assert np.square(values - [*levels_of(indices)]).sum() == pytest.approx(least, rel=1e-4)
+
+
+def test_a_long_calm_does_not_lose_the_path_through_the_trellis():
+    values, logits = np.zeros(40, "f"), np.zeros((model.OUTPUTS + 1, 48), "f")
+    values[[1, 19, 38]], logits[:2] = (9.7, -14.2, 21.4), -9
+    indices, costs, paths = np.zeros(40, np.int64), np.array([0.3, 1], "f"), np.zeros((48, 16), "f")
+    trellis.quantise(values, 1.0, logits, np.zeros(6, "f"), 0.0, costs, True, paths, indices)
+    assert list(np.flatnonzero(indices)) == [1, 19, 38]
+    assert abs(values - [*levels_of(indices)]).max() < 1.5
+
+
+@given(shapes)
+def test_the_sketch_matches_its_twin(shape):
+    band = np.random.default_rng(shape).laplace(0, 5, shape).astype("f")
+    out, sums, size = np.zeros_like(band), np.zeros(3), abs(band) / 8
+    sketch.tallies(band, 8.0, out, sums)
+    ring = np.ones((3, 3)) - np.pad([[1]], 1)
+    lonely = 1 / (1 + ndimage.correlate(np.minimum(size**2, 1), ring, mode="constant") ** 2)
+    kept = size > 0.68 + 0.57 * lonely
+    np.testing.assert_allclose(out, kept * np.rint(band / 6.4) * 6.4, atol=1e-4)
+    expected = kept.sum(), np.log2(size[kept]).sum(), lonely[kept].sum()
+    np.testing.assert_allclose(sums, expected, atol=1e-2)
+
+
+@pytest.mark.parametrize("step", [3.0, 10.0, 30.0])
+def test_a_sketch_is_about_as_large_and_as_good_as_the_real_thing(step):
+    pyramid = dwt(open_sequence(SequenceSpec("demo")).frame(0)[0] - np.float32(128), levels=5)
+    size, (rough,) = ContextCoder().open().sketch([pyramid], 10**6, step)
+    data, (real,) = ContextCoder().open().encode([pyramid], 10**6, step)
+    assert size == pytest.approx(len(data), rel=0.2)
+    assert psnr(pyramid.flat(), rough.flat()) == pytest.approx(
+        psnr(pyramid.flat(), real.flat()), abs=1
+    )

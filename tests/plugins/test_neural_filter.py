@@ -5,42 +5,34 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support import mean_psnr, round_trip_at_qp
+from support import mean_psnr, plain_layer, round_trip_at_qp
+from wavebench.toolkit import convolution
+from wavebench.toolkit.convolution import LARGEST
 from wavebench.video import MemoryClip, SequenceSpec, open_sequence
-from wavebench_plugins.filters.neural import convolution, network
-from wavebench_plugins.filters.neural.convolution import LARGEST, SHIFT
+from wavebench_plugins.filters.neural import network
 
 
-def plain_layer(source, weights, bias):
-    """A correlation over rows, columns and channels, whose sums wrap at 32 bits."""
-    height, width, _ = source.shape
-    padded = np.pad(source.astype(np.int64), ((1, 1), (1, 1), (0, 0)))
-    total = sum(
-        padded[y : y + height, x : x + width] @ weights[:, :, y, x].T.astype(np.int64)
-        for y, x in np.ndindex(3, 3)
-    )
-    return (total + bias + (1 << SHIFT - 1)).astype(np.int32) >> SHIFT
-
-
-@given(st.integers(1, 12), st.integers(1, 12), st.sampled_from([300, LARGEST]))
-def test_the_network_matches_its_twin(rows, cols, size):
+@given(
+    st.integers(1, 12), st.integers(1, 12), st.sampled_from([300, LARGEST]), st.sampled_from([0, 1])
+)
+def test_the_network_matches_its_twin(rows, cols, size, exit):
     stored, one, facts = network.weights(), network.ONE, np.array([-7, 16, 0])
     source = np.random.default_rng(rows).integers(-size, size, (rows, cols, network.INPUTS))
     features = convolution.new_map(rows, cols, network.INPUTS)
     features[1:-1, 1 : cols + 1] = source
-    biases = stored["biases"].astype(np.int64) * one
+    depth, biases = network.DEPTHS[exit], stored["biases"].astype(np.int64) * one
     first_bias = biases[0] + stored["traits"] @ facts * (one // 16)
-    source = plain_layer(source, stored["first"], first_bias).clip(-one, one)
-    for layer, bias in zip(stored["middle"], biases[1:], strict=True):
+    source = plain_layer(source, stored["first"][0], first_bias).clip(-one, one)
+    for layer, bias in zip(stored["middle"][: depth - 2], biases[1:], strict=False):
         source = np.minimum(source + plain_layer(source, layer, bias).clip(0, LARGEST), LARGEST)
-    expected = plain_layer(source, stored["last"], 0).clip(-LARGEST, LARGEST)
-    np.testing.assert_array_equal(network.run(features, cols, facts), expected)
+    expected = plain_layer(source, stored["last"][exit], 0).clip(-LARGEST, LARGEST)
+    np.testing.assert_array_equal(network.run(features, cols, facts, depth), expected)
 
 
-@pytest.mark.parametrize("twice", [False, True])
-def test_it_restores_more_than_the_wiener_filter_in_every_plane(twice):
+@pytest.mark.parametrize("settings", [{}, {"twice": True, "depth": 16}])
+def test_it_restores_more_than_the_wiener_filter_in_every_plane(settings):
     clip = open_sequence(SequenceSpec("demo", frames=1))
-    filters = "wiener", [{"name": "neural", "twice": twice}, "wiener"]
+    filters = "wiener", [{"name": "neural", **settings}, "wiener"]
     plain, restored = (
         round_trip_at_qp(clip, {"base": "tuned-intra", "loop_filter": each}, 34)[1]
         for each in filters

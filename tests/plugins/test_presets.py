@@ -31,8 +31,8 @@ def test_a_recipe_is_laid_over_its_preset():
     assert filters(resolve("slow", loop_filter=None)) == []
     assert filters(resolve("slow", **{"scheme.loop_filter": False})) == []
     assert "pre_filter" not in resolve("slow", **{"scheme.prefilter": False})
-    small = resolve("slow", **{"entropy_coder.large": False})
-    assert not codec.resolve(small.to_dict()).entropy_coder.large
+    small = resolve("slow", **{"entropy_coder.model": "small"})
+    assert codec.resolve(small.to_dict()).entropy_coder.model == "small"
 
 
 def test_without_a_preset_a_method_has_the_tools_of_the_first_release():
@@ -53,4 +53,4 @@ def test_slow_gives_more_quality_than_fast(method):
 def test_list_shows_what_each_preset_stands_for():
     listed = wavebench("list", "tuned-random-access").stdout
     assert "preset: medium, in use," in listed
-    assert "passes: 0" in listed.partition("preset: fast starts")[2].partition("preset:")[0]
+    assert "prune: true" in listed.partition("preset: fast starts")[2].partition("preset:")[0]

@@ -51,6 +51,16 @@ def _mix(values, out, count):
     return simd.total(vector), simd.least(vector), simd.greatest(vector), simd.at_most(vector, 0)
 
 
+@kernel
+def _joined(values, out):
+    simd.store(out, 0, simd.join(simd.load(values, 4, 4), simd.load(values, 0, 4)))
+
+
+def test_joined_vectors_keep_their_order():
+    _joined(np.arange(8), out := np.zeros(8, np.int64))
+    assert list(out) == [4, 5, 6, 7, 0, 1, 2, 3]
+
+
 @pytest.mark.parametrize("count", [0, 3, 8])
 def test_vectors_agree_with_numpy_and_keep_to_their_count(count):
     values, out = np.float32([9, 1, -2, 30, 4, -5, 6, 7, 8]), np.full(9, 99, np.float32)

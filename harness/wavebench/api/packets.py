@@ -94,6 +94,12 @@ class PacketWriter:
         """Counted bytes so far."""
         self._frame = -1
 
+    def after(self, frame: int) -> "PacketWriter":
+        """Return an empty writer that counts as this one will after a packet of ``frame``."""
+        writer = PacketWriter(self.uncounted)
+        writer._frame = frame
+        return writer
+
     def _lead(self, packet: Packet, texture_size: int) -> bytes:
         jump = packet.frame - self._frame - 1
         flags = _HAS_MOTION * bool(packet.motion) | _HAS_SIDE * bool(packet.side)

@@ -34,6 +34,8 @@ class Turn:
     """The frames that predict it, the most useful first. An intra frame has none."""
     layer: int = 0
     """0 for a key frame, and more the fewer frames build on it."""
+    lane: int = 0
+    """Coders adapt within a lane only, so that frames of two lanes can be coded at once."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,10 @@ class Aim:
     """The most bytes for the frame's packet. The loop never lets it overrun the budget."""
     fill: bool = False
     """Fill the allowance even so. The step then only weighs bits against error."""
+    slack: int = 0
+    """The bytes that a frame which fills its allowance may leave unused, to save time."""
+    overlap: bool = False
+    """Whether the next frame may be aimed before this one is done, if it is in another lane."""
 
 
 @dataclass(frozen=True)

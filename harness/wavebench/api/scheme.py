@@ -1,5 +1,6 @@
 """The scheme, which is the frame loop, and the jobs that it is given."""
 
+import threading
 import zlib
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -18,6 +19,7 @@ from wavebench.errors import StreamError
 from wavebench.video.frames import Array, Clip, Format, Frame, Matrix, Range
 
 Chroma: TypeAlias = Literal["444", "422", "420"]
+_reporting = threading.Lock()
 
 
 def frame_checksum(frame: Frame) -> int:
@@ -49,13 +51,15 @@ class EncodeJob:
 
     def average(self, name: str, value: float) -> None:
         """Add a sample to a diagnostic that is reported as a mean."""
-        count = self._samples[name] = self._samples.get(name, 0) + 1
-        mean = self.diagnostics.get(name, 0.0)
-        self.diagnostics[name] = mean + (float(value) - mean) / count
+        with _reporting:
+            count = self._samples[name] = self._samples.get(name, 0) + 1
+            mean = self.diagnostics.get(name, 0.0)
+            self.diagnostics[name] = mean + (float(value) - mean) / count
 
     def count(self, name: str, amount: int = 1) -> None:
         """Add to a diagnostic that is reported as a total."""
-        self.diagnostics[name] = self.diagnostics.get(name, 0) + amount
+        with _reporting:
+            self.diagnostics[name] = self.diagnostics.get(name, 0) + amount
 
     def warn(self, message: str) -> None:
         """Tell the user of something that casts doubt on the point. Reports repeat it."""

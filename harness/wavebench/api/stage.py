@@ -64,6 +64,8 @@ class Stage(BaseModel):
     portable: ClassVar[bool] = True
     """False if another machine may compute other bits, as a network in floats may. Its streams then
     hold a checksum of each frame, and a decoder that drifts stops."""
+    thread_safe: ClassVar[bool] = False
+    """Whether it may work on two frames at once. This is not inherited."""
     gives_way: ClassVar[bool] = False
     """Whether another plugin may take this name, which it may have used before this stage did."""
 

@@ -182,6 +182,9 @@ class TextureCoder:
     as context; it is None for an intra frame. This class ignores it and keeps no state.
     """
 
+    slack: int = 0
+    """Set by the loop: the next `encode` that fills a budget may leave this many bytes unused."""
+
     def __init__(self, coder: EntropyCoder) -> None:
         self.coder = coder
 
@@ -199,6 +202,13 @@ class TextureCoder:
         if step is not None:
             budget = min(budget, bytes_at_step(pyramids, step))
         return self.coder.code(pyramids, budget)
+
+    def sketch(
+        self, pyramids: Sequence[Pyramid], budget: int, step: float, prediction: Predicted = None
+    ) -> tuple[int, list[Pyramid]]:
+        """Return about the size and the outcome of `encode`, for a pass that is thrown away."""
+        data, decoded = self.encode(pyramids, budget, step, prediction)
+        return len(data), decoded
 
     def decode(
         self, data: bytes, layouts: Sequence[Layout], prediction: Predicted = None

@@ -1,5 +1,6 @@
 """Runs a recipe over a clip, and wraps what it writes in a stream."""
 
+import threading
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, Context
@@ -57,13 +58,13 @@ class _Copies(Clip):
 
     def __init__(self, clip: Clip, format: Format) -> None:
         self.format = format
-        self._clip = clip
+        self._clip, self._reading = clip, threading.Lock()
 
     def __len__(self) -> int:
         return len(self._clip)
 
     def frame(self, index: int) -> Frame:
-        with untimed():
+        with self._reading, untimed():
             frame = convert(self._clip.frame(index), self._clip.format, self.format)
             return tuple(plane.copy() for plane in frame)
 

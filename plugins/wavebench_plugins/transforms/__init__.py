@@ -42,6 +42,7 @@ class Dwt(_Wavelet):
     """The critically sampled discrete wavelet transform."""
 
     name = "dwt"
+    thread_safe = True
 
     def forward(self, samples: Array) -> Pyramid:
         if self.wavelet in _BUILT_IN:

@@ -17,6 +17,7 @@ class QuadtreeEstimator(Estimator):
     """Blocks of 8 to 64 pixels, chosen for rate and distortion, merged and arithmetic coded."""
 
     name = "quadtree"
+    thread_safe = True
 
     block: Literal[8, 16, 32, 64] = param(8, "Side of the smallest block, in pixels.")
     precision: Literal[1, 2, 4] = param(4, "Vector steps per pixel that the search tries.")
@@ -26,6 +27,9 @@ class QuadtreeEstimator(Estimator):
     )
     step: float = param(
         16, "Quantiser step to weigh bits for, at 8 bits, if the scheme gives none.", gt=0, le=1024
+    )
+    prune: bool = param(
+        False, "Let a pass split the blocks of the one before at most once.", later=True
     )
 
     def new_field(
@@ -45,10 +49,11 @@ class QuadtreeEstimator(Estimator):
         overlap: int = CELL,
         intra: bool = False,
         quick: bool = False,
+        started: bool = False,
     ) -> None:
         """Fill in ``field`` for a frame that will be quantised with ``step``."""
-        choice = ModeChoice(field, current, models, step, overlap, intra, quick)
-        choice.search(references, self.block, self.precision, self.passes)
+        choice = ModeChoice(field, current, models, step, overlap, intra, quick, started)
+        choice.search(references, self.block, self.precision, self.passes, self.prune)
 
     def at_step(self, step: float) -> Self:
         return self.model_copy(update={"step": step})

@@ -5,7 +5,6 @@ from typing import Any, Literal, TypeAlias
 from wavebench.api import Stage, param
 
 Preset: TypeAlias = dict[str, Any]
-_LARGE = {"entropy_coder": {"name": "context", "large": True}}
 
 
 class WithPreset(Stage):
@@ -20,17 +19,30 @@ def _filters(**parameters: int) -> Preset:
     return {"loop_filter": [{"name": "neural", **parameters}, "wiener"]}
 
 
-def _search(passes: int) -> Preset:
-    return {"estimator": {"name": "quadtree", "passes": passes}}
+def _search(**parameters: int) -> Preset:
+    return {"estimator": {"name": "quadtree", **parameters}}
+
+
+def _coder(model: str) -> Preset:
+    return {"entropy_coder": {"name": "context", "model": model}}
+
+
+_BEST = {**_coder("deep"), **_filters(depth=16, twice=True)}
 
 
 def for_video(reorders: bool, filtered: bool) -> dict[str, Preset]:
     """Return the presets of `layered`, which name no loop filter unless it is ``filtered``."""
+    lanes = {"scheme.lanes": 2} if reorders else {}
     presets = {
-        "fast": {"scheme.references": 2, **_search(0), **_filters(layers=int(reorders))},
+        "fast": {**lanes, "scheme.references": 2, **_search(prune=True), **_coder("deep-intra")},
         # Low delay's default is the baseline for learned loop filters, so it has none itself.
-        "medium": {**_LARGE, **(_filters() if reorders else {})},
-        "slow": {**_LARGE, **_search(4), **_filters(twice=True)},
+        "medium": {**lanes, **_coder("deep"), **(_filters() if reorders else {})},
+        "slow": {
+            **lanes,
+            **_search(passes=4),
+            "predictor": {"name": "smooth", "flow": True},
+            **_BEST,
+        },
     }
     for preset in () if filtered else presets.values():
         preset.pop("loop_filter", None)
@@ -38,7 +50,7 @@ def for_video(reorders: bool, filtered: bool) -> dict[str, Preset]:
 
 
 FOR_STILLS: dict[str, Preset] = {
-    "fast": {"loop_filter": "wiener"},
-    "medium": {**_LARGE, **_filters()},
-    "slow": {**_LARGE, **_filters(twice=True)},
+    "fast": {**_coder("large"), "loop_filter": "wiener"},
+    "medium": {**_coder("deep"), **_filters()},
+    "slow": _BEST,
 }

@@ -142,3 +142,9 @@ def odds(typer: Any, vector: Any) -> Any:
 def interleave(typer: Any, a: Any, b: Any) -> Any:
     """Return the vector whose `evens` are ``a`` and whose `odds` are ``b``."""
     return _ir().interleave(a, b)
+
+
+@intrinsic
+def join(typer: Any, a: Any, b: Any) -> Any:
+    """Return the lanes of ``a`` and then those of ``b``, as one vector."""
+    return _ir().join(a, b)

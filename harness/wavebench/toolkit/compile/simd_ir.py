@@ -285,6 +285,13 @@ def interleave(a: Vector, b: Vector) -> Any:
     return (Vector(a.dtype, 2 * a.lanes)(a, b), generate) if a == b else None
 
 
+def join(a: Vector, b: Vector) -> Any:
+    def generate(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        return builder.shuffle_vector(*args, _indices(range(2 * a.lanes)))
+
+    return (Vector(a.dtype, 2 * a.lanes)(a, b), generate) if a == b else None
+
+
 def _define(function: Callable[..., Any], arity: int, build: Callable[..., Any]) -> None:
     """Give vectors an operator. This compiles far faster than an ``overload`` would."""
 

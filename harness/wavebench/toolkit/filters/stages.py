@@ -82,6 +82,7 @@ class WienerFilter(Filter):
     """Sixteen weights for each plane, fitted to each frame by least squares and sent with it."""
 
     name = "wiener"
+    thread_safe = True
     guided: bool = param(True, "Use the frame's residual and quantiser step too.")
 
     def fit(self, original: Picture, picture: Picture, context: FilterContext) -> bytes:

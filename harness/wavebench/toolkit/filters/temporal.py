@@ -21,6 +21,7 @@ class TemporalFilter(Filter):
     """Mixes each key frame with its neighbours, along the motion, where they match it well."""
 
     name = "temporal"
+    thread_safe = True
     frames: int = param(2, "Neighbours on either side.", ge=1, le=16)
     weight: float = param(
         0.35, "What a perfect match counts for, beside the frame's own 1.", gt=0, le=4

@@ -5,6 +5,7 @@ three chunks: the quadtree without its vectors, each block's first vector, and i
 """
 
 import math
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -113,27 +114,33 @@ class BlockModes(MotionModel):
         return field, self.memory.models(turn)
 
     def search(self, request: Request) -> bytes:
-        choose = self._chooser(request)
+        choose, frame = self._chooser(request), request.turn.frame
         for retry in RETRIES:
             field, models = self.start(request.turn)
-            choose(field, models, request.step * retry)
+            if started := bool(self._searcher and retry == 1 and frame in request.drafted):
+                cells = np.frombuffer(zlib.decompress(request.drafted[frame]), np.int16)
+                field.cells[:] = cells.reshape(field.cells.shape)
+            choose(field, models, request.step * retry, started)
             if request.fits(data := self._write(request, field, models)):
                 break
+        if self._searcher and request.quick:
+            request.drafted[frame] = zlib.compress(field.cells.astype(np.int16).data, 1)
         if retry > 1:
             request.job.count("motion_fallback_frames")
         return data if request.fits(data) else b""
 
-    def _chooser(self, request: Request) -> Callable[[Field, Array, float], None]:
-        """Return what fills in a field, given the models and a step."""
+    def _chooser(self, request: Request) -> Callable[[Field, Array, float, bool], None]:
+        """Return what fills in a field, given the models, a step and whether it holds a draft."""
         current, lumas = request.current, [reference.luma for reference in request.references]
         reach, intra = window_reach(self.recipe.predictor), self.settings.intra
         if searcher := self._searcher:
-            return lambda field, models, step: searcher.choose(
-                field, current, lumas, models, step, overlap=reach, intra=intra, quick=request.quick
+            choose = partial(searcher.choose, overlap=reach, intra=intra, quick=request.quick)
+            return lambda field, models, step, started: choose(
+                field, current, lumas, models, step, started=started
             )
         offers = Offers(np.stack([*self._offers(request)]), not self.settings.replace_vectors)
         stacks = [matching.phases(luma, self.recipe.predictor.quarter_taps()) for luma in lumas]
-        return lambda field, models, step: ModeChoice(
+        return lambda field, models, step, _: ModeChoice(
             field, current, models, step, reach, intra, request.quick
         ).select(stacks, offers, self.grid.block, self.grid.precision)
 

@@ -33,6 +33,7 @@ class ModeSearch(Protocol):
         overlap: int,
         intra: bool,
         quick: bool,
+        started: bool,
     ) -> None:
         """Fill in ``field``. The other arguments are those of a `ModeChoice`."""
 

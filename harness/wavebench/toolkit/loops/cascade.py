@@ -30,13 +30,14 @@ class Cascade(RateControl):
     """Quantises a frame more finely the more others inherit from it."""
 
     name = "cascade"
+    thread_safe = True
     takes_qp: ClassVar[bool] = True
     enabled: bool = param(True, "If false, every frame has the same step.")
 
     def run(self, job: RateJob) -> None:
         frames, format = len(job.turns), job.encoding.clip.format
         if job.step is not None:
-            job.code(lambda turn, _: Aim(self._step_by_layer(job, turn)))
+            job.code(lambda turn, _: Aim(self._step_by_layer(job, turn), overlap=True))
             return
         low_delay = all(turn.frame == place for place, turn in enumerate(job.turns))
         inheritance = Inheritance(job.turns, frames, low_delay)

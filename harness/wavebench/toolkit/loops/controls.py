@@ -26,15 +26,24 @@ def steered_pass(job: RateJob, control: Control | EqualBits) -> list[CodedFrame]
         (lambda turn, _: turn.frame) if isinstance(control, Control) else (lambda _, number: number)
     )
 
-    def aim(turn: Turn, progress: Progress) -> Aim:
-        if number := len(progress.done):
-            control.coded(place(progress.done[-1].turn, number - 1), progress.done[-1].size)
-        index = place(turn, number)
-        step = control.nominal_step(index) if isinstance(control, Control) else None
-        return Aim(step, control.allowance(index, progress.spent), control.step(index) is None)
+    told = 0
 
-    done = (job.draft if control.draft else job.code)(aim)
-    control.coded(place(done[-1].turn, len(done) - 1), done[-1].size)
+    def tell(done: list[CodedFrame]) -> None:
+        nonlocal told
+        for number, coded in enumerate(done[told:], told):
+            control.coded(place(coded.turn, number), coded.size)
+        told = len(done)
+
+    def aim(turn: Turn, progress: Progress) -> Aim:
+        tell(progress.done)
+        index = place(turn, told)
+        allowance, fill = control.allowance(index, progress.spent), control.step(index) is None
+        if not isinstance(control, Control):
+            return Aim(None, allowance, fill)
+        step = control.nominal_step(index)
+        return Aim(step, allowance, fill, control.slack, control.overlaps(index))
+
+    tell(done := (job.draft if control.draft else job.code)(aim))
     return done
 
 
@@ -54,10 +63,11 @@ class ConstantQuality(RateControl):
     """A steady step, found in draft passes, and a finer one for frames that the next builds on."""
 
     name = "constant-quality"
+    thread_safe = True
     takes_qp: ClassVar[bool] = True
 
     def run(self, job: RateJob) -> None:
         if job.step is not None:
-            job.code(lambda turn, progress: Aim(job.step))
+            job.code(lambda turn, progress: Aim(job.step, overlap=True))
         else:
             constant_quality(job.encoding, lambda control: steered_pass(job, control))

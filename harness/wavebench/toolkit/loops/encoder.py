@@ -1,42 +1,36 @@
-"""One pass of the closed loop's encoder over a clip."""
+"""The closed loop's encoder, at work on one frame."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wavebench.api import (
     Aim,
-    Aimer,
     CodedFrame,
     EncodeJob,
     Filter,
     FilterContext,
     Packet,
+    PacketWriter,
     Picture,
-    Progress,
     Pyramid,
     Turn,
     WavebenchError,
     untimed,
 )
 from wavebench.api.filters import apply_filter, fit_filter, originals
-from wavebench.api.rate import BIT_PRICE, step_of_error, usual_step
+from wavebench.api.rate import BIT_PRICE, step_of_error
 from wavebench.toolkit.loops import challenger, estimates
 from wavebench.toolkit.loops.diagnostics import report_prediction
 from wavebench.toolkit.loops.prediction import Moved, Prediction, Request
-from wavebench.toolkit.loops.state import LoopState, Side
-
-if TYPE_CHECKING:
-    from wavebench.toolkit.loops.frame_loop import FrameLoop
+from wavebench.toolkit.loops.state import LoopState, Segment, Side
 
 _CUT = 0.15
 """A frame with more than this share of flat blocks may be cheaper on its own."""
-_USUAL_FILTER_BYTES = 10
-"""What a draft adds to a frame's size for the filters that it leaves out."""
+USUAL_FILTER_BYTES = 10
+"""What filters are taken to add to a draft's frame, and to each plane of a lone picture."""
 
 
 @dataclass
@@ -59,159 +53,154 @@ class _Plan:
         return float(estimates.coefficient_bits(sizes, step).sum()) + 8 * len(self.motion)
 
 
-class EncoderPass:
-    """Codes every frame once. A ``draft`` leaves out the filters and the challenger."""
+@dataclass(frozen=True)
+class Outcome:
+    """A frame that is ready to be written."""
 
-    def __init__(
-        self, scheme: "FrameLoop", job: EncodeJob, turns: Sequence[Turn], draft: bool
-    ) -> None:
-        self.scheme, self.job, self.turns, self.draft = scheme, job, turns, draft
-        self.state = LoopState(scheme, job.recipe, job.clip.format, len(job.clip))
-        self._step = usual_step(job.clip.format.bit_depth)
-        self._conditions = scheme.runs_under(job.recipe)
-        self._filter_bytes = self._motion_bytes = 0
+    packet: Packet
+    coded: CodedFrame
+    filter_bytes: int
+    """What its filters asked for."""
 
-    def run(self, aimer: Aimer) -> list[CodedFrame]:
-        """Write the packets, and return how each frame came out."""
-        job, turns = self.job, self.turns
-        progress = Progress(job.budget, self.scheme.qp_step(job.clip.format), turns, [])
-        for turn in turns:
-            aim, most = aimer(turn, progress), self._most(progress)
-            progress.done.append(self._code(turn, self._checked(aim, most), most, progress))
-            progress.spent = job.out.spent
-        if "estimator" in job.recipe:
-            job.average("motion_share", self._motion_bytes / len(job.out.data))
-        return progress.done
 
-    def _most(self, progress: Progress) -> int:
-        """Return the most bytes that leave room for an empty packet for each later frame."""
-        if progress.budget is None or self.draft:
-            return 64 * (self.job.clip.format.pixels + 1024)
-        reserved = self.scheme.least_bytes * (progress.frames_left - 1)
-        return progress.budget - progress.spent - reserved
+@dataclass
+class FrameEncoder:
+    """A frame, with all that it may know of the pass that it is part of."""
 
-    def _checked(self, aim: Aim, most: int) -> Aim:
-        name = self.job.recipe.rate_control.name
-        if not isinstance(aim, Aim) or (aim.step is None and aim.allowance is None):
-            raise WavebenchError(f"rate control '{name}' must give an Aim with a step or allowance")
-        if aim.step is not None and not 0 < aim.step < math.inf:
-            raise WavebenchError(f"rate control '{name}' aimed at a step of {aim.step}")
-        if aim.allowance is not None and math.isnan(aim.allowance):
-            raise WavebenchError(f"rate control '{name}' aimed at an allowance of NaN")
-        allowance = most if aim.allowance is None else int(min(max(aim.allowance, 1), most))
-        return Aim(aim.step and float(aim.step), allowance, aim.fill or aim.step is None)
+    job: EncodeJob
+    state: LoopState
+    segment: Segment
+    turn: Turn
+    references: Sequence[Picture]
+    aim: Aim
+    step: float
+    """The aim's, or else a guess."""
+    most: int
+    """The bytes that its filters may take it up to, beyond its allowance."""
+    reserved: int
+    """The bytes of its allowance to keep for them."""
+    out: PacketWriter
+    """It only says what a packet would cost."""
+    draft: bool
+    drafted: dict[int, bytes]
+    _filter_bytes: int = 0
 
-    def _code(self, turn: Turn, aim: Aim, most: int, progress: Progress) -> CodedFrame:
-        job, state, segment = self.job, self.state, self.state.segment(turn)
-        step, allowance = aim.step or self._step, aim.allowance or 1
+    def code(self) -> Outcome:
+        """Predict, code the residual and fit the filters. The state keeps the reference."""
+        job, state, turn, aim = self.job, self.state, self.turn, self.aim
         original = Picture.of(job.clip.frame(turn.frame), state.format)
-        plan = self._plan(turn, self._prefiltered(turn, original, step), aim)
-        # A filter is paid for by the frames that follow, so only the last must keep room for one.
-        reserved = self._filter_bytes * (progress.frames_left == 1)
-        room = max(job.out.room(self._packet(turn, plan), allowance - reserved), 0)
-        context = plan.prediction.context() if plan.moved else None
-        plan.texture, decoded = segment.texture.encode(
-            plan.residual, room, None if aim.fill else step, context
-        )
-        if len(plan.texture) > room:
-            raise WavebenchError(
-                f"entropy coder '{job.recipe.entropy_coder.name}' wrote {len(plan.texture)} bytes "
-                f"on a budget of {room}"
-            )
+        plan = self._plan(self._prefiltered(original))
+        plan.texture, decoded = self._texture(plan)
 
         def side_for(number: int, stage: Filter, picture: Picture, known: FilterContext) -> bytes:
             is_post = number >= len(job.recipe.filters("loop_filter"))
             known = replace(known, price=BIT_PRICE * (aim.step or known.step) ** 2)
             side = fit_filter(stage, original if is_post else plan.current, picture, known)
-            return self._with_filter(turn, plan, side, max(allowance, most))
+            return self._with_filter(plan, side)
 
-        self._filter_bytes = 0
         picture = state.finish(
             turn, plan.prediction, decoded, not plan.moved, None if self.draft else side_for
         )
-        size = job.out.cost(packet := self._packet(turn, plan))
-        job.out.write(packet)
-        self._motion_bytes += len(packet.motion)
+        size = self.out.cost(packet := self._packet(plan))
         errors = np.square(plan.current.luma.samples - picture.luma.samples)
         error, inherited = float(errors.mean()), tuple[float, ...]()
-        self._step = aim.step or step_of_error(error)
         if not self.draft:
             with untimed():
                 job.reconstructed(turn.frame, state.rounded(picture))
         elif plan.moved:
             missed = np.square(plan.current.luma.samples - plan.prediction.planes[0])
             inherited = estimates.inherited(missed, errors, plan.moved.uses, len(turn.references))
-        if self.draft and state.filters and "header" not in job.out.uncounted:
-            size += _USUAL_FILTER_BYTES
-        return CodedFrame(turn, size, self._step, error, inherited)
+        if self.draft and state.filters and "header" not in self.out.uncounted:
+            size += USUAL_FILTER_BYTES
+        coded = CodedFrame(turn, size, aim.step or step_of_error(error), error, inherited)
+        return Outcome(packet, coded, self._filter_bytes)
 
-    def _packet(self, turn: Turn, plan: _Plan) -> Packet:
-        return Packet(turn.frame, plan.texture, plan.motion, self.state.pack(plan.side))
+    def _room(self, packet: Packet, reserved: int = 0) -> int:
+        return self.out.room(packet, (self.aim.allowance or 1) - reserved)
 
-    def _with_filter(self, turn: Turn, plan: _Plan, side: bytes, most: int) -> bytes:
+    def _packet(self, plan: _Plan) -> Packet:
+        return Packet(self.turn.frame, plan.texture, plan.motion, self.state.pack(plan.side))
+
+    def _texture(self, plan: _Plan) -> tuple[bytes, list[Pyramid]]:
+        coder, step = self.segment.texture, None if self.aim.fill else self.step
+        room = max(self._room(self._packet(plan), self.reserved), 0)
+        context = plan.prediction.context() if plan.moved else None
+        if self.draft and step:
+            size, decoded = coder.sketch(plan.residual, room, step, context)
+            data = bytes(size)
+        else:
+            coder.slack = self.aim.slack
+            data, decoded = coder.encode(plan.residual, room, step, context)
+        if len(data) > room:
+            raise WavebenchError(
+                f"entropy coder '{self.job.recipe.entropy_coder.name}' wrote {len(data)} bytes "
+                f"on a budget of {room}"
+            )
+        return data, decoded
+
+    def _with_filter(self, plan: _Plan, side: bytes) -> bytes:
         """Add a filter's side bytes to the plan if they fit, and return what was added."""
-        before, filters = self.job.out.cost(self._packet(turn, plan)), plan.side.filters
+        before, filters = self.out.cost(self._packet(plan)), plan.side.filters
         plan.side = replace(plan.side, filters=(*filters, side))
-        after = self.job.out.cost(self._packet(turn, plan))
+        after = self.out.cost(self._packet(plan))
         self._filter_bytes += after - before
-        if after > most or plan.side.means == b"":
+        if after > max(self.aim.allowance or 1, self.most) or plan.side.means == b"":
             plan.side = replace(plan.side, filters=(*filters, b""))
         return plan.side.filters[-1]
 
-    def _prefiltered(self, turn: Turn, picture: Picture, step: float) -> Picture:
-        filters = self.job.recipe.filters("pre_filter")
-        if self.draft or not filters:
+    def _prefiltered(self, picture: Picture) -> Picture:
+        recipe, turn = self.job.recipe, self.turn
+        if self.draft or not (filters := recipe.filters("pre_filter")):
             return picture
-        source = originals(self.job.clip, turn.frame, self._conditions)
-        context = FilterContext(turn.frame, step, layer=turn.layer, source=source)
+        source = originals(self.job.clip, turn.frame, self.state.conditions)
+        context = FilterContext(turn.frame, self.step, layer=turn.layer, source=source)
         for stage in filters:
             picture = apply_filter(stage, picture, b"", context)
         return picture
 
-    def _plan(self, turn: Turn, current: Picture, aim: Aim) -> _Plan:
+    def _plan(self, current: Picture) -> _Plan:
         """Predict from the references, unless the frame is cheaper on its own, as after a cut."""
-        step, allowance = aim.step or self._step, aim.allowance or 1
+        job, turn, step, model = self.job, self.turn, self.step, self.segment.motion
         if not turn.references:
-            return self._intra(turn, current, allowance)
-        job, model, references = self.job, self.state.segment(turn).motion, self.state.references
+            return self._intra(current)
 
         def fits(motion: bytes) -> bool:
-            return not motion or job.out.room(Packet(turn.frame, motion=motion), allowance) >= 0
+            return not motion or self._room(Packet(turn.frame, motion=motion)) >= 0
 
         request = Request(
-            job, turn, current, references(turn), step, bool(aim.step), self.draft, fits
+            *(job, turn, current, self.references, step, bool(self.aim.step)),
+            *(self.draft, fits, self.drafted),
         )
         motion = model.search(request)
-        moved = model.read(turn, motion, request.references)
+        moved = model.read(turn, motion, self.references)
         plan = _Plan(current, moved.predict(job.recipe.predictor), Side(None), motion, moved)
-        if self.scheme.marks_intra and moved.uses is not None and np.mean(moved.uses < 0) > _CUT:
-            alone = self._intra(turn, current, allowance)
+        marks = self.state.scheme.marks_intra
+        if marks and moved.uses is not None and np.mean(moved.uses < 0) > _CUT:
+            alone = self._intra(current)
             if alone.side.means and alone.bits(step) < plan.bits(step):
                 job.count("scene_cuts")
                 return alone
         moved.keep()
         if not self.draft:
             if "challenger" in job.recipe:
-                plan = self._challenged(turn, plan, moved, step, allowance)
+                plan = self._challenged(plan, moved)
             with untimed():
                 report_prediction(job, current.luma.samples - plan.prediction.planes[0])
                 model.diagnose(request, moved)
         return plan
 
-    def _intra(self, turn: Turn, current: Picture, allowance: int) -> _Plan:
+    def _intra(self, current: Picture) -> _Plan:
         shift = self.state.format.bit_depth - 8
         side = Side(bytes(int(p.samples.mean(dtype=float)) >> shift for p in current.planes))
-        if self.job.out.room(Packet(turn.frame, side=self.state.pack(side)), allowance) < 0:
+        if self._room(Packet(self.turn.frame, side=self.state.pack(side))) < 0:
             side = Side(b"")
-        return _Plan(current, self.state.flat(turn, side.means or b""), side)
+        return _Plan(current, self.state.flat(self.turn, side.means or b""), side)
 
-    def _challenged(
-        self, turn: Turn, plan: _Plan, moved: Moved, step: float, allowance: int
-    ) -> _Plan:
+    def _challenged(self, plan: _Plan, moved: Moved) -> _Plan:
         rival = moved.predict(self.job.recipe.challenger)
-        contest = challenger.Contest(self.state.segment(turn).motion, plan.prediction, rival)
-        flagged = replace(plan, side=Side(None, contest.flags(plan.current, step)))
-        if flagged.side.flags and self.job.out.room(self._packet(turn, flagged), allowance) >= 0:
+        contest = challenger.Contest(self.segment.motion, plan.prediction, rival)
+        flagged = replace(plan, side=Side(None, contest.flags(plan.current, self.step)))
+        if flagged.side.flags and self._room(self._packet(flagged)) >= 0:
             plan = replace(flagged, prediction=contest.outcome(flagged.side.flags))
         self.job.average("challenger_share", challenger.share(plan.side.flags, self.state.format))
         return plan

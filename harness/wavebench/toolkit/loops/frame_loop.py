@@ -24,7 +24,7 @@ from wavebench.api import (
 )
 from wavebench.toolkit.loops import state
 from wavebench.toolkit.loops.controls import ConstantQuality
-from wavebench.toolkit.loops.encoder import EncoderPass
+from wavebench.toolkit.loops.passes import EncoderPass
 from wavebench.toolkit.loops.prediction import MotionModel
 
 _PROBE = 65
@@ -76,7 +76,7 @@ class FrameLoop(Scheme):
                     yield Turn(start + turn.frame)
                 elif turn.frame:
                     references = tuple(start + frame for frame in turn.references if moves)
-                    yield Turn(start + turn.frame, references, turn.layer)
+                    yield Turn(start + turn.frame, references, turn.layer, turn.lane)
 
     def implied_stages(self) -> Mapping[str, Stage]:
         return {"rate_control": ConstantQuality()}
@@ -121,10 +121,11 @@ class FrameLoop(Scheme):
         if job.budget is not None and job.budget < least:
             raise BudgetError("the header and an empty packet for each frame do not fit", least)
         turns, control = list(self.turns(job.recipe, len(job.clip))), job.recipe.rate_control
+        drafted: dict[int, bytes] = {}
 
         def code(aimer: Aimer, draft: bool) -> list[CodedFrame]:
             job.restart()
-            return EncoderPass(self, job, turns, draft).run(aimer)
+            return EncoderPass(self, job, turns, draft, drafted).run(aimer)
 
         passes = partial(code, draft=False), partial(code, draft=True)
         control.run(RateJob(job, self.qp_step(job.clip.format), turns, *passes))

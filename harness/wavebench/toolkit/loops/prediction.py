@@ -105,6 +105,8 @@ class Request:
     """Whether the pass is a draft."""
     fits: Callable[[bytes], bool]
     """Says whether the frame's allowance has room for this motion."""
+    drafted: dict[int, bytes]
+    """By frame: what a motion model has noted in a draft, for later passes. Keep it small."""
 
     def leading(self, chunks: Sequence[bytes]) -> bytes:
         """Join as many of the first chunks as fit, and leave the others empty."""

@@ -27,6 +27,8 @@ _MARGIN = 24
 cannot pay for its motion loses far more than a few spare bytes would have gained."""
 _DOMINANT = 0.6
 """A frame that is expected to take more than this share of what is left fills that share."""
+_MINOR = 0.3
+"""A frame with a smaller share may be coded together with the next."""
 _PROTECTED = 0.6
 """Any other frame leaves the later ones at least this part of their share."""
 
@@ -39,6 +41,8 @@ class Control:
     ) -> None:
         self.draft = expected is None
         """Whether this pass will be thrown away, so that a loop may leave out its slow tools."""
+        self.slack = budget // 300
+        """What a frame that fills its allowance may leave unused."""
         self.steps = steps.copy()
         self.sizes = np.zeros(len(steps))
         self._planned = steps
@@ -49,7 +53,7 @@ class Control:
         self._yielding_left = float(self.expected @ elasticities)
         # Sizes so far and what was expected of them; they start out in agreement.
         self._seen = self._foreseen = 0.1 * self._expected_left + 1
-        self._steering = 0.0
+        self._steering, self._aimed = 0.0, dict[int, float]()
         self.strained = 0
         """How many frames were steered far from their plan."""
         self.last = 0
@@ -57,7 +61,7 @@ class Control:
 
     def nominal_step(self, index: int) -> float:
         """Return the quantiser step for a frame, even if it is the one that fills the budget."""
-        step = self._planned[index] * math.exp(self._steering)
+        step = self._planned[index] * math.exp(self._aimed.get(index, self._steering))
         return float(min(max(step, FINEST_STEP), _COARSEST_STEP))
 
     def step(self, index: int) -> float | None:
@@ -73,6 +77,11 @@ class Control:
         empty = (self._frames_left - 1) * min(_RESERVE, left // self._frames_left)
         return left - max(min(later, left - min(_MARGIN, left // self._frames_left)), empty)
 
+    def overlaps(self, index: int) -> bool:
+        """Say whether steering can do without a frame's size until the next frame is done too."""
+        self._aimed[index] = self._steering
+        return self.draft or (self._frames_left > 3 and self._share(index) < _MINOR)
+
     def _share(self, index: int) -> float:
         if self._frames_left == 1:
             return 1.0
@@ -81,7 +90,8 @@ class Control:
     def coded(self, index: int, size: int) -> None:
         """Note the counted bytes of a frame's packet."""
         self.steps[index], self.sizes[index] = self.nominal_step(index), size
-        self.strained += abs(self._steering) > _STRAIN
+        steering = self._aimed.pop(index, self._steering)
+        self.strained += abs(steering) > _STRAIN
         self.last = index
         self._frames_left -= 1
         self._bytes_left -= size
@@ -90,7 +100,7 @@ class Control:
         self._expected_left -= self.expected[index]
         self._yielding_left -= self.expected[index] * self._elasticities[index]
         if index:  # An intra frame says little about the predicted ones.
-            self._seen += size * math.exp(self._steering * self._elasticities[index])
+            self._seen += size * math.exp(steering * self._elasticities[index])
             self._foreseen += self.expected[index]
         elasticity = max(self._yielding_left / max(self._expected_left, 1.0), 0.25)
         need = max(self._expected_left, 1.0) * self._seen / self._foreseen

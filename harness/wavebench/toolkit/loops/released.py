@@ -17,9 +17,9 @@ from wavebench.api import (
     Scheme,
 )
 from wavebench.toolkit.loops.controls import steered_pass
-from wavebench.toolkit.loops.encoder import EncoderPass
 from wavebench.toolkit.loops.equal_bits import EqualBits
 from wavebench.toolkit.loops.frame_loop import FrameLoop
+from wavebench.toolkit.loops.passes import EncoderPass
 from wavebench.toolkit.loops.prediction import Pixels
 from wavebench.toolkit.loops.rate_control import Control
 
@@ -59,7 +59,7 @@ def one_pass(scheme: FrameLoop, job: EncodeJob, control: Control | EqualBits) ->
     recipe, job.recipe = job.recipe, with_scheme(job.recipe, scheme)
     try:
         turns = list(scheme.turns(job.recipe, len(job.clip)))
-        run = EncoderPass(scheme, job, turns, control.draft).run
+        run = EncoderPass(scheme, job, turns, control.draft, {}).run
         return steered_pass(RateJob(job, None, turns, run, run), control)
     finally:
         job.recipe = recipe

@@ -54,10 +54,11 @@ class Side:
 
 @dataclass
 class Segment:
-    """What the frames from one entry frame to the next pass on to each other, besides pictures."""
+    """What a lane's frames pass on from one entry frame to the next, besides pictures."""
 
     texture: TextureCoder
     motion: MotionModel
+    """All lanes share it."""
     latest_step: float
     steps: dict[int, float] = field(default_factory=dict)
 
@@ -75,10 +76,11 @@ class LoopState:
         self, scheme: "FrameLoop", recipe: Recipe, format: Format, frames: int, reduce: int = 0
     ) -> None:
         self.scheme, self.recipe, self.format, self._reduce = scheme, recipe, format, reduce
+        self.conditions = scheme.runs_under(recipe)
         self._in_loop = len(recipe.filters("loop_filter"))
         self.filters = [*recipe.filters("loop_filter"), *recipe.filters("post_filter")]
         self._pictures: dict[int, Picture] = {}
-        self._segments: dict[int, Segment] = {}
+        self._segments: dict[int, dict[int, Segment]] = {}
         self._turn_of, self._last_use = np.full((2, frames), -1, np.int32)
         for number, turn in enumerate(scheme.turns(recipe, frames)):
             self._enter(number, turn)
@@ -102,14 +104,19 @@ class LoopState:
         """Return a frame's segment. Frames coded after an entry frame may be shown before it."""
         entry = self.scheme.entry_frame(turn.frame)
         if entry not in self._segments:
-            motion = self.scheme.motion_model(self.recipe, self.format, self._reduce)
+            self._segments = {**dict(list(self._segments.items())[-1:]), entry: {}}
+        if turn.lane not in (lanes := self._segments[entry]):
+            shared = next((segment.motion for segment in lanes.values()), None)
+            motion = shared or self.scheme.motion_model(self.recipe, self.format, self._reduce)
             step = usual_step(self.format.bit_depth)
-            self._segments = dict(list(self._segments.items())[-1:])
-            self._segments[entry] = Segment(self.recipe.entropy_coder.open(), motion, step)
-        return self._segments[entry]
+            lanes[turn.lane] = Segment(self.recipe.entropy_coder.open(), motion, step)
+        return lanes[turn.lane]
 
-    def references(self, turn: Turn) -> list[Picture]:
-        """Return the pictures that predict a frame."""
+    def start(self, turn: Turn) -> list[Picture]:
+        """Return the pictures that predict a frame, and drop those that no later one needs."""
+        for frame in list(self._pictures):
+            if self._last_use[frame] < self._turn_of[turn.frame]:
+                del self._pictures[frame]
         return [self._pictures[frame] for frame in turn.references]
 
     def flat(self, turn: Turn, means: bytes) -> Prediction:
@@ -166,8 +173,8 @@ class LoopState:
                 picture = apply_filter(stage, picture, side, context)
                 if number < self._in_loop:
                     reference = picture
-        self._pictures[turn.frame], now = reference, self._turn_of[turn.frame]
-        self._pictures = {f: p for f, p in self._pictures.items() if self._last_use[f] > now}
+        if self._last_use[turn.frame] >= 0:
+            self._pictures[turn.frame] = reference
         return picture
 
     def rounded(self, picture: Picture) -> Frame:
@@ -185,10 +192,11 @@ def decode(scheme: "FrameLoop", job: DecodeJob) -> Iterator[Frame]:
         if turn.frame < job.start:
             continue
         segment, side = state.segment(turn), state.unpack(turn, packet.side)
+        references = state.start(turn)
         if side.means is not None:
             prediction, context = state.flat(turn, side.means), None
         else:
-            moved = segment.motion.read(turn, packet.motion, state.references(turn))
+            moved = segment.motion.read(turn, packet.motion, references)
             moved.keep()
             prediction = moved.predict(recipe.predictor)
             if "challenger" in recipe:

@@ -38,18 +38,38 @@ class ModeChoice:
     """Whether a block may be flat."""
     quick: bool = False
     """Whether a rough answer will do, as in a pass that is thrown away."""
+    started: bool = False
+    """Whether ``field`` already holds such an answer."""
 
-    def search(self, references: Sequence[Plane], block: int, precision: int, passes: int) -> None:
-        """Search for vectors: once without overlap, and then ``passes`` times with it."""
-        stacks, luma = [matching.phases(plane) for plane in references], self.current.luma
-        pairs = zip(references, self.field.distances, strict=True)
-        seeds = np.stack([coarse_vectors(luma, plane, abs(int(far))) for plane, far in pairs])
-        rules = self._rules(block, precision)._replace(seeds=seeds)
-        smallest = max(rules.smallest, 2 if passes or self.quick else 1)
-        rough = rules._replace(smallest=smallest, stride=8)
-        search_pass(self._scene(stacks, 0), self.field, rough)
-        for _ in range(passes * (not self.quick)):
-            search_pass(self._scene(stacks, self.reach), self.field, rules)
+    def search(
+        self,
+        references: Sequence[Plane],
+        block: int,
+        precision: int,
+        passes: int,
+        prune: bool = False,
+    ) -> None:
+        """Search for vectors: once without overlap, and then ``passes`` times with it.
+
+        A ``quick`` search is the first alone, in two references. A ``started`` one leaves it out.
+        With ``prune``, a pass splits the blocks of the one before at most once.
+        """
+        references = references[: 2 if self.quick else None]
+        field = self.field._replace(distances=self.field.distances[: len(references)])
+        stacks, (rows, cols) = [matching.phases(plane) for plane in references], field.order.shape
+        seeds = np.zeros((len(stacks), -(-rows // 4), -(-cols // 4), 2), np.int64)
+        rules, passes = (
+            self._rules(block, precision)._replace(seeds=seeds),
+            passes * (not self.quick),
+        )
+        if not (self.started and passes):
+            for seed, plane, distance in zip(seeds, references, field.distances, strict=False):
+                seed[:] = coarse_vectors(self.current.luma, plane, abs(int(distance)))
+            smallest = max(rules.smallest, 2 if passes or self.quick else 1)
+            rough = rules._replace(smallest=smallest, stride=8, hasty=self.quick)
+            search_pass(self._scene(stacks, 0), field, rough)
+        for _ in range(passes):
+            search_pass(self._scene(stacks, self.reach), field, rules._replace(trusting=prune))
 
     def select(self, stacks: Sequence[Array], offers: Offers, block: int, precision: int) -> None:
         """Choose among ``offers``, into references given as their `matching.phases`."""

@@ -32,6 +32,10 @@ class Rules(NamedTuple):
     """The longest move of the vector search, in quarter pixels."""
     finest: int
     """Its shortest move."""
+    hasty: bool = False
+    """Whether to give up sooner on a block, and not to split one that takes its parent's mode."""
+    trusting: bool = False
+    """Whether blocks stay at least half as wide as those that the field starts with."""
 
 
 class Block(NamedTuple):
@@ -55,6 +59,12 @@ class Choice(NamedTuple):
 
     mode: Mode
     cost: float
+
+
+@kernel(inline=True)
+def negligible(rules: Rules) -> float:
+    """Return the cost below which a block is left as it is."""
+    return PATIENCE * (1 + 2 * rules.hasty) * rules.weight
 
 
 @kernel(inline=True)

@@ -8,7 +8,7 @@ from wavebench.api import Array
 from wavebench.toolkit.compile.jit import int64, kernel
 from wavebench.toolkit.modes import costs
 from wavebench.toolkit.modes import field as fields
-from wavebench.toolkit.modes.costs import PATIENCE, Block, Choice, Rules, better, cheaper, single
+from wavebench.toolkit.modes.costs import Block, Choice, Rules, better, cheaper, single
 from wavebench.toolkit.modes.field import FIRST, NONE, SECOND, Field, Mode
 from wavebench.toolkit.modes.matching import BARRED, Scene
 
@@ -27,7 +27,7 @@ def search_block(
     takes this block's."""
     best, pair = _inherit(scene, field, rules, block, parent)
     lead = cheaper(best, pair)
-    if lead.cost < PATIENCE * rules.weight:
+    if lead.cost < costs.negligible(rules):
         return lead
     alone = Choice(best.mode, BARRED)
     for reference in range(len(field.distances)):

@@ -28,8 +28,8 @@ SCALE = 32
 COST_SCALE = 256
 """`mismatch` counts this much for a squared level."""
 BARRED = 1e30
-_PAIRS = np.tile(np.array([1, -1], np.int16), 8)
-_QUADS = np.tile(np.array([1, 1, -1, -1], np.int16), 4)
+_PAIRS = np.tile(np.array([1, -1], np.int16), 16)
+_QUADS = np.tile(np.array([1, 1, -1, -1], np.int16), 8)
 
 
 class Scene(NamedTuple):
@@ -229,51 +229,66 @@ def copy(area: Area, source: Array, at: int, out: Array, to: int) -> None:
 
 @kernel(inline=True)
 def _huber(row: Any, knee: Any) -> Any:
-    row = _swapped(row, 1) + row * simd.load(_PAIRS, 0, 16)
-    size = abs(_swapped(row, 2) + row * simd.load(_QUADS, 0, 16))
+    row = _swapped(row, 1) + row * simd.load(_PAIRS, 0, 32)
+    size = abs(_swapped(row, 2) + row * simd.load(_QUADS, 0, 32))
     small = simd.minimum(size, knee)
     return simd.pair_products(small, size + size - small)
 
 
 @kernel(inline=True)
-def _strip(a: Any, b: Any, c: Any, d: Any, knee: Any) -> Any:
-    """Return the costs of four rows of errors, spread over 8 float lanes."""
+def _strips(a: Any, b: Any, c: Any, d: Any, knee: Any, both: bool) -> Any:
+    """Return the costs of two strips of four rows of errors, or of the first, in 16 float lanes."""
     a, b, c, d = a + b >> 3, a - b >> 3, c + d >> 3, c - d >> 3
     costs = _huber(a + c, knee) + _huber(a - c, knee) + _huber(b + d, knee) + _huber(b - d, knee)
-    return simd.convert(simd.convert(costs, np.uint32) >> 1, np.int32)
+    costs = simd.convert(simd.convert(simd.convert(costs, np.uint32) >> 1, np.int32), F)
+    return costs if both else costs * simd.join(simd.splat(F(1), 8), simd.splat(F(0), 8))
+
+
+@kernel(inline=True)
+def _two_rows(source: Array, at: int, gap: int) -> Any:
+    return simd.join(simd.load(source, at, 16), simd.load(source, at + gap, 16))
 
 
 @kernel
 def remainder(scene: Scene, area: Area) -> float:
     """Return the cost of the frame's error as it stands, over an area."""
-    total, knee = simd.splat(F(0), 8), simd.splat(np.int16(scene.knee), 16)
+    total, knee = simd.splat(F(0), 16), simd.splat(np.int16(scene.knee), 32)
     error, pitch = scene.error, scene.error.shape[1]
     for x in range(0, area.cols, 16):
-        for y in range(0, area.rows, 4):
-            at = error_place(scene, area) + y * pitch + x
-            a, b = simd.load(error, at, 16), simd.load(error, at + pitch, 16)
-            c, d = simd.load(error, at + 2 * pitch, 16), simd.load(error, at + 3 * pitch, 16)
-            total += simd.convert(_strip(a, b, c, d, knee), F)
+        for y in range(0, area.rows, 8):
+            at, gap = error_place(scene, area) + y * pitch + x, 4 * pitch * (y + 4 < area.rows)
+            a, b = _two_rows(error, at, gap), _two_rows(error, at + pitch, gap)
+            c, d = _two_rows(error, at + 2 * pitch, gap), _two_rows(error, at + 3 * pitch, gap)
+            total += _strips(a, b, c, d, knee, gap > 0)
     return 2.0 * simd.total(total)
+
+
+@kernel(inline=True)
+def _left(target: Array, area: Area, first: Any, second: Any, y: int, x: int, gap: int) -> Any:
+    """Return what two `_source` leave of a target, in row ``y`` and the one ``gap`` below."""
+    (a, i, pitch), (b, j, _) = first, second
+    both = simd.convert(_two_rows(a, i + y * pitch + x, gap * pitch), np.int16)
+    both += simd.convert(_two_rows(b, j + y * pitch + x, gap * pitch), np.int16)
+    upper, lower = area.down[np.uint64(y)], area.down[np.uint64(y + gap)]
+    window = _high(
+        _two_rows(area.across, x, 0), simd.join(simd.splat(upper, 16), simd.splat(lower, 16))
+    )
+    return _two_rows(target, y * SPAN + x, gap * SPAN) - _high(both << 6, window)
 
 
 @kernel
 def mismatch(scene: Scene, area: Area, target: Array, mode: Mode, limit: float) -> float:
     """Return the cost of what a mode leaves of a target; or stop once it is past ``limit``."""
-    (a, first, pitch), (b, second, _) = _source(scene, area, mode, 0), _source(scene, area, mode, 1)
-    total, knee, down = simd.splat(F(0), 8), simd.splat(np.int16(scene.knee), 16), area.down
+    first, second = _source(scene, area, mode, 0), _source(scene, area, mode, 1)
+    total, knee = simd.splat(F(0), 16), simd.splat(np.int16(scene.knee), 32)
     for x in range(0, area.cols, 16):
-        across = simd.load(area.across, x, 16)
-        for y in range(0, area.rows, 4):
-            i, j, t = first + y * pitch + x, second + y * pitch + x, y * SPAN + x
-            r0 = simd.load(target, t, 16) - _share(a, i, b, j, across, down[y])
-            i, j, t = i + pitch, j + pitch, t + SPAN
-            r1 = simd.load(target, t, 16) - _share(a, i, b, j, across, down[y + 1])
-            i, j, t = i + pitch, j + pitch, t + SPAN
-            r2 = simd.load(target, t, 16) - _share(a, i, b, j, across, down[y + 2])
-            i, j, t = i + pitch, j + pitch, t + SPAN
-            r3 = simd.load(target, t, 16) - _share(a, i, b, j, across, down[y + 3])
-            total += simd.convert(_strip(r0, r1, r2, r3, knee), F)
+        for y in range(0, area.rows, 8):
+            gap = 4 * (y + 4 < area.rows)
+            a = _left(target, area, first, second, y, x, gap)
+            b = _left(target, area, first, second, y + 1, x, gap)
+            c = _left(target, area, first, second, y + 2, x, gap)
+            d = _left(target, area, first, second, y + 3, x, gap)
+            total += _strips(a, b, c, d, knee, gap > 0)
         if 2.0 * simd.total(total) > limit:
             break
     return 2.0 * simd.total(total)

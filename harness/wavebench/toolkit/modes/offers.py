@@ -74,7 +74,7 @@ def take_cheapest(
             best = better(scene, field, rules, block, mode, best)
         else:
             pair = better(scene, field, rules, block, mode, pair)
-    if min(best.cost, pair.cost) < costs.PATIENCE * rules.weight:
+    if min(best.cost, pair.cost) < costs.negligible(rules):
         return cheaper(best, pair)
 
     alone = Choice(best.mode, BARRED)

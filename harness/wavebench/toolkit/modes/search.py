@@ -16,7 +16,7 @@ from wavebench.api import Array
 from wavebench.toolkit.compile.jit import int64, kernel
 from wavebench.toolkit.modes import costs, descent, matching, syntax
 from wavebench.toolkit.modes import field as fields
-from wavebench.toolkit.modes.costs import PATIENCE, Block, Choice, Rules, better
+from wavebench.toolkit.modes.costs import Block, Choice, Rules, better
 from wavebench.toolkit.modes.field import CELL, DEPTHS, MERGES, MOST_REFERENCES, ROOT, Field
 from wavebench.toolkit.modes.matching import BARRED, SPAN, Scene
 from wavebench.toolkit.modes.offers import Offers, keep_own, take_cheapest
@@ -38,6 +38,8 @@ class _Path(NamedTuple):
     x: Array
     progress: Array
     """The next quarter to visit."""
+    was_whole: Array
+    """Whether the block was in one piece before this pass."""
     mode: Array
     """The best mode for the block as a whole."""
     cost: Array
@@ -72,6 +74,7 @@ def search_pass(scene: Scene, field: Field, rules: Rules, offers: Offers = _FREE
         y=each_depth(),
         x=each_depth(),
         progress=each_depth(),
+        was_whole=each_depth(),
         mode=each_depth(6).ravel(),
         cost=each_depth(dtype=float),
         bits=each_depth(dtype=float),
@@ -124,15 +127,24 @@ def _search_root(
         merges, choices, medians = path.merges[depth], path.choices[depth], path.medians[depth]
         block = Block(y, x, size, area, path.flat_target[depth], merges, choices, medians)
         if progress == _UNSEEN:
+            path.was_whole[depth] = fields.block_size(field.cells, y, x, size) == size
             _prepare(scene, field, path, work, block, depth)
             whole = _best_whole(scene, field, rules, offers, path, block, depth)
             fields.put(path.mode, depth, whole.mode)
             path.cost[depth], path.bits[depth] = whole.cost, _split_bits(rules, work, block, 1)
-            splits = size > rules.smallest and whole.cost > 2 * PATIENCE * rules.weight
-            path.progress[depth] = 0 if splits else _UNSPLIT
+            path.progress[depth] = 0 if _worth_splitting(rules, path, depth, whole) else _UNSPLIT
         if path.progress[depth] >= _QUARTERS:
             _settle(scene, field, rules, offers.binding, path, work, block, depth)
             depth -= 1
+
+
+@kernel(inline=True)
+def _worth_splitting(rules: Rules, path: _Path, depth: int, whole: Choice) -> bool:
+    if depth and rules.trusting and path.was_whole[depth - 1]:
+        return False
+    if depth and rules.hasty and whole.mode == fields.mode_at(path.mode, depth - 1):
+        return False
+    return ROOT >> depth > rules.smallest and whole.cost > 2 * costs.negligible(rules)
 
 
 @kernel(inline=True)

@@ -1,30 +1,33 @@
 """A context-mixing coder of wavelet coefficients, with trellis-coded quantisation.
 
 It is not embedded: each frame has one step, and every index is chosen for rate and distortion
-together. `model` gives the odds, `trellis` chooses the indices, `scan` codes them, and `texture`
-carries what was learnt from frame to frame. docs/methods/tuned.md gives each tool's gain.
+together. `model` and `deep` give the odds, `trellis` chooses the indices, `scan` codes a band of
+them and `frame` all bands, and `texture` carries what was learnt from frame to frame.
+docs/methods/tuned.md gives each tool's gain.
 """
 
 from collections.abc import Sequence
 
 from wavebench.api import EntropyCoder, Layout, Pyramid, TextureCoder, hookimpl, param
-from wavebench_plugins.coders.context.texture import ContextTexture, Tools
+from wavebench_plugins.coders.context.frame import Model, Tools
+from wavebench_plugins.coders.context.texture import ContextTexture
 
 
 class ContextCoder(EntropyCoder):
     """Context mixing by a small network, with rate-distortion-optimised trellis quantisation."""
 
     name = "context"
+    thread_safe = True
 
     trellis: bool = param(True, "Trellis-coded quantisation, in place of a scalar quantiser.")
     side: bool = param(True, "Use the prediction's own coefficients as context.")
     memory: bool = param(True, "Carry probabilities and coefficient sizes from frame to frame.")
-    large: bool = param(
-        False, "Twice the units, and weights of their own for intra frames and chroma.", later=True
+    model: Model = param(
+        "small", "The network. deep-intra is deep in intra frames, and large in others.", later=True
     )
 
     def open(self) -> TextureCoder:
-        return ContextTexture(self, Tools(self.trellis, self.side, self.memory, self.large))
+        return ContextTexture(self, Tools(self.trellis, self.side, self.memory, self.model))
 
     def code(self, pyramids: Sequence[Pyramid], budget: int) -> tuple[bytes, list[Pyramid]]:
         return self.open().encode(pyramids, budget)

@@ -8,6 +8,7 @@ All bands of a pyramid lie in one flat array, with a margin of zeros around each
 kept `squash`-ed, so that every feature is bounded whatever a stream holds.
 """
 
+from collections.abc import Callable
 from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
@@ -24,7 +25,9 @@ left neighbour and of the run before it for the first decision, and of both for 
 SIGNS, SIGN_TAPS = 15, 17
 """Sign features that a row knows beforehand, and all of them, with the two to the left."""
 SIGN_CLASSES = 18
-SIGN_LOGIT = OUTPUTS
+SIGN_LOGIT, LEFT_SIGN, BEFORE_SIGN, CENTRE, LOGITS = range(OUTPUTS, OUTPUTS + 5)
+"""Further rows of logits: the sign's; and from `deep` alone, more weight for the two signs to the
+left, and the value in units that an index of zero stands for."""
 PARTS = "first", "second", "signs"
 ROWS = FEATURES + SIGNS
 MARGIN = 8
@@ -247,43 +250,53 @@ def sign_class(place: Array, intra: bool) -> int:
     return 9 * intra + 3 * min(place[KIND], 2) + min(max(place[LEVEL], 1), 3) - 1
 
 
-@kernel
-def mix(
-    rows: Array,
-    width: int,
-    first: Array,
-    bias: Array,
-    second: Array,
-    signs: Array,
-    hidden: Array,
-    logits: Array,
-) -> None:
-    """Run the network and the sign filter over a row of features."""
-    n, units = rows.shape[1], len(bias)
-    for x in range(0, width, 8):
-        for unit in range(0, units, 8):
-            a, b = simd.splat(bias[unit], 8), simd.splat(bias[unit + 1], 8)
-            c, d = simd.splat(bias[unit + 2], 8), simd.splat(bias[unit + 3], 8)
-            e, f = simd.splat(bias[unit + 4], 8), simd.splat(bias[unit + 5], 8)
-            g, h = simd.splat(bias[unit + 6], 8), simd.splat(bias[unit + 7], 8)
-            for i in range(FEATURES):
-                v, w = simd.load(rows, i * n + x, 8), np.uint64(i * units + unit)
-                a, b = a + v * first[w], b + v * first[w + np.uint64(1)]
-                c, d = c + v * first[w + np.uint64(2)], d + v * first[w + np.uint64(3)]
-                e, f = e + v * first[w + np.uint64(4)], f + v * first[w + np.uint64(5)]
-                g, h = g + v * first[w + np.uint64(6)], h + v * first[w + np.uint64(7)]
-            for i, v in enumerate((a, b, c, d, e, f, g, h)):
-                simd.store(hidden, 8 * (unit + i), simd.maximum(v, 0))
-        for output in range(OUTPUTS):
-            a, b = simd.splat(second[units * OUTPUTS + output], 8), simd.splat(F(0), 8)
-            for i in range(0, units, 2):
-                a += simd.load(hidden, 8 * i, 8) * second[i * OUTPUTS + output]
-                b += simd.load(hidden, 8 * i + 8, 8) * second[(i + 1) * OUTPUTS + output]
-            simd.store(logits, output * n + x, a + b)
-        a = simd.splat(F(0), 8)
-        for i in range(SIGNS):
-            a += simd.load(rows, (FEATURES + i) * n + x, 8) * signs[i]
-        simd.store(logits, SIGN_LOGIT * n + x, a)
+def _mixer(lanes: int) -> Callable[..., None]:
+    @kernel
+    def mix(
+        rows: Array,
+        width: int,
+        first: Array,
+        bias: Array,
+        second: Array,
+        signs: Array,
+        hidden: Array,
+        logits: Array,
+    ) -> None:
+        """Run the network and the sign filter over a row of features."""
+        n, units = rows.shape[1], len(bias)
+        for x in range(0, width, lanes):
+            for unit in range(0, units, 8):
+                a, b = simd.splat(bias[unit], lanes), simd.splat(bias[unit + 1], lanes)
+                c, d = simd.splat(bias[unit + 2], lanes), simd.splat(bias[unit + 3], lanes)
+                e, f = simd.splat(bias[unit + 4], lanes), simd.splat(bias[unit + 5], lanes)
+                g, h = simd.splat(bias[unit + 6], lanes), simd.splat(bias[unit + 7], lanes)
+                for i in range(FEATURES):
+                    v, w = simd.load(rows, i * n + x, lanes), np.uint64(i * units + unit)
+                    a, b = a + v * first[w], b + v * first[w + np.uint64(1)]
+                    c, d = c + v * first[w + np.uint64(2)], d + v * first[w + np.uint64(3)]
+                    e, f = e + v * first[w + np.uint64(4)], f + v * first[w + np.uint64(5)]
+                    g, h = g + v * first[w + np.uint64(6)], h + v * first[w + np.uint64(7)]
+                for i, v in enumerate((a, b, c, d, e, f, g, h)):
+                    simd.store(hidden, lanes * (unit + i), simd.maximum(v, 0))
+            for output in range(OUTPUTS):
+                a, b = simd.splat(second[units * OUTPUTS + output], lanes), simd.splat(F(0), lanes)
+                for i in range(0, units, 2):
+                    a += simd.load(hidden, lanes * i, lanes) * second[i * OUTPUTS + output]
+                    b += (
+                        simd.load(hidden, lanes * (i + 1), lanes)
+                        * second[(i + 1) * OUTPUTS + output]
+                    )
+                simd.store(logits, output * n + x, a + b)
+            a = simd.splat(F(0), lanes)
+            for i in range(SIGNS):
+                a += simd.load(rows, (FEATURES + i) * n + x, lanes) * signs[i]
+            simd.store(logits, SIGN_LOGIT * n + x, a)
+
+    return mix
+
+
+mix, mix_wide = _mixer(8), _mixer(16)
+"""The same results, for rows and ``hidden`` with room for vectors of 8 and of 16."""
 
 
 def fade(history: Array, coded: Array) -> Array:

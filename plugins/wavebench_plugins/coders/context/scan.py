@@ -1,6 +1,7 @@
-"""The scan of a pyramid, band by band and row by row. One kernel both writes and reads it."""
+"""The scan of a band, row by row. One kernel both writes and reads it."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from wavebench.api import Array
 from wavebench.toolkit import int64, kernel
 from wavebench.toolkit.coding import arithmetic
 from wavebench.toolkit.coding.arithmetic import Coder
-from wavebench_plugins.coders.context import model, trellis
+from wavebench_plugins.coders.context import deep, model, trellis
 from wavebench_plugins.coders.context.model import F, squash
 
 TAILS, TAIL_MODELS = 16, 12
@@ -100,7 +101,8 @@ def _code_row(
                 index += rest - 1
             level = F(2 * index - quantiser)
             value = squash(level)
-            logit = logits[model.SIGN_LOGIT, x] + left * signs[15] + before * signs[16]
+            logit = logits[model.SIGN_LOGIT, x] + left * (signs[15] + logits[model.LEFT_SIGN, x])
+            logit += before * (signs[16] + logits[model.BEFORE_SIGN, x])
             coder, positive, miss = _decide(coder, data, logit * value, indices[x] > 0)
             miss *= value * _SIGN_RATE
             for i in range(model.SIGNS):
@@ -118,87 +120,103 @@ def _code_row(
     return coder, total
 
 
+@kernel
+def open_band(
+    coder: Coder, data: Array, models: Array, values: Array, scale: float, level: int, busy: int
+) -> tuple[Coder, int]:
+    """Code whether a band of ``values`` is worth sending, given whether the last one was."""
+    loud = 0
+    for value in values:
+        loud += abs(value) > F(_QUIET / scale)
+    return arithmetic.code(coder, data, models, 2 * min(level, 3) + busy, loud > 0)
+
+
 @kernel(allocates=True)
-def code_pyramid(
+def code_band(
     coder: Coder,
     data: Array,
     values: Array,
     scale: float,
     costs: Array,
     table: Array,
+    band: int,
     planes: Array,
     intra: bool,
     coded_quantisers: bool,
     first: Array,
     second: Array,
+    net: deep.Rows,
     models: Array,
     offsets: Array,
     signs: Array,
     levels: Array,
+    centres: Array,
 ) -> Coder:
     """Quantise and write ``values * scale``, or read if there are no ``values``.
 
-    Either way ``levels``, laid out as `Pyramid.flat`, gets the multiples of the unit that are not
-    zero. ``models``, ``offsets`` (a row for each band) and ``signs`` learn from what is coded.
+    Either way ``levels`` gets the multiples of the unit that are not zero, and with a ``net``,
+    ``centres`` gets the values of the others. ``models``, ``offsets`` and ``signs`` learn.
     """
-    widest = 0
-    for band in range(len(table)):
-        widest = max(widest, table[band, model.PITCH])
-    rows, logits = np.empty((model.ROWS, widest), F), np.empty((model.OUTPUTS + 1, widest), F)
-    columns, paths = np.empty(widest + 16, F), np.empty((widest, 16), F)
-    units = len(second) // model.OUTPUTS - 1
-    bias, hidden = np.empty(units, F), np.empty(8 * units, F)
-    indices, above = np.zeros(widest, np.int64), np.zeros(widest, np.int64)
-    busy = 1
-    for band in range(len(table)):
-        place = table[band]
-        start, height, width = place[model.START], place[model.HEIGHT], place[model.WIDTH]
-        if height * width == 0:
-            continue
-        loud = 0
-        for value in values[start : start + height * width]:
-            loud += abs(value) > F(_QUIET / scale)
-        context = 2 * min(place[model.LEVEL], 3) + busy
-        coder, busy = arithmetic.code(coder, data, models, context, loud > 0)
-        if not busy:
-            continue
-        layer, taps = first[min(place[model.KIND], 2)], signs[model.sign_class(place, intra)]
-        for unit in range(units):
-            bias[unit] = 0
-            for which in range(model.TRAITS):
-                if model.trait(which, place, intra, coded_quantisers):
-                    bias[unit] += layer[(model.FEATURES + which) * units + unit]
-        for x in range(width):
-            above[x] = 0
-        density, tuning = F(0), offsets[min(band, len(offsets) - 1)]
-        for y in range(height):
-            model.gather(planes, table, band, y, density, columns, rows)
-            model.mix(rows, width, layer, bias, second, taps, hidden, logits)
-            at, padded = start + y * width, place[model.AT] + y * place[model.PITCH]
-            if len(values):
-                row = values[at : at + width]
-                trellis.quantise(
-                    row, scale, logits, tuning, taps[15], costs, coded_quantisers, paths, indices
-                )
-            outputs = levels[at : at + width], planes[0, padded : padded + width]
-            coder, total = _code_row(
-                coder,
-                data,
-                models,
-                rows,
-                logits,
-                tuning,
-                taps,
-                coded_quantisers,
-                indices,
-                above,
-                outputs[0],
-                outputs[1],
+    place, (height, width) = table[band], levels.shape
+    pitch, units = place[model.PITCH], len(second) // model.OUTPUTS - 1
+    rows, logits = np.zeros((model.ROWS, pitch), F), np.zeros((model.LOGITS + 2, pitch), F)
+    columns, paths = np.empty(pitch + 16, F), np.empty((pitch, 16), F)
+    bias, hidden = np.zeros(units, F), np.empty(16 * units, F)
+    indices, above = np.zeros(pitch, np.int64), np.zeros(pitch, np.int64)
+    layer, taps = first[min(place[model.KIND], 2)], signs[model.sign_class(place, intra)]
+    for unit in range(units):
+        for which in range(model.TRAITS):
+            if model.trait(which, place, intra, coded_quantisers):
+                bias[unit] += layer[(model.FEATURES + which) * units + unit]
+    density, coded = F(0), planes[0]
+    for y in range(height):
+        at = place[model.AT] + y * pitch
+        model.gather(planes, table, band, y, density, columns, rows)
+        model.mix_wide(rows, width, layer, bias, second, taps, hidden, logits)
+        if len(net.trunk):  # Above the first row lies the last, which is all zeros as yet.
+            deep.recent(levels[y - 1], coded, at - pitch, pitch, logits, net.recent[2])
+            deep.correct(net, y, width, logits)
+        if len(values):
+            row = values[y * width : (y + 1) * width]
+            trellis.quantise(
+                row, scale, logits, offsets, taps[15], costs, coded_quantisers, paths, indices
             )
-            if arithmetic.exhausted(coder):
-                return coder
-            density += (np.sqrt(total / F(width)) - density) * F(1 / min(y + 1, 16))
-        model.blur(planes[0], place, planes[1])
+        coder, total = _code_row(
+            coder,
+            data,
+            models,
+            rows,
+            logits,
+            offsets,
+            taps,
+            coded_quantisers,
+            indices,
+            above,
+            levels[y],
+            coded[at : at + width],
+        )
+        if arithmetic.exhausted(coder):
+            return coder
+        for x in range(width * (len(net.trunk) > 0)):
+            centres[y, x] = logits[model.CENTRE, x] * F(levels[y, x] == 0)
+        density += (np.sqrt(total / F(width)) - density) * F(1 / min(y + 1, 16))
+    model.blur(coded, place, planes[1])
+    return coder
+
+
+def code_pyramid(coder: Coder, data: Array, values: Array, scale: float, *others: Any) -> Coder:
+    """Code all bands without the deep model, into flat ``levels``. This is the released entry."""
+    costs, table, *settings, models, offsets, signs, levels = others
+    busy = 1
+    for band, place in enumerate(table):
+        height, width = place[model.HEIGHT], place[model.WIDTH]
+        span = slice(place[model.START], place[model.START] + height * width)
+        if height * width:
+            own, out = values[span], levels[span].reshape(height, width)
+            coder, busy = open_band(coder, data, models, own, scale, place[model.LEVEL], busy)
+            learning = models, offsets[min(band, len(offsets) - 1)], signs
+            rest: Any = *settings, deep.IDLE, *learning, out, out
+            coder = code_band(coder, data, own, scale, costs, table, band, *rest) if busy else coder
     return coder
 
 

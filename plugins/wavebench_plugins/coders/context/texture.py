@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -11,7 +10,8 @@ from wavebench.api import Array, EntropyCoder, Layout, Predicted, Pyramid, Textu
 from wavebench.toolkit.coding import arithmetic
 from wavebench.toolkit.coding.arithmetic import Coder
 from wavebench.toolkit.loops.rate_control import FINEST_STEP
-from wavebench_plugins.coders.context import model, scan
+from wavebench_plugins.coders.context import model, scan, sketch
+from wavebench_plugins.coders.context.frame import FrameScan, Learnt, Tools
 from wavebench_plugins.coders.context.model import F
 
 _UNIT_BITS, _PER_OCTAVE, _SMALLEST_UNIT = 9, 16, 1 / 16
@@ -23,35 +23,8 @@ BIT_WEIGHT = 0.11
 SURCHARGE = 1.03
 """See `trellis.quantise`."""
 _MOST_TRIES = 14
+_DEEP_GAIN = 0.08
 _NOTHING = np.zeros(0, F)
-
-
-@dataclass(frozen=True)
-class Tools:
-    """The coder's parameters."""
-
-    trellis: bool
-    side: bool
-    memory: bool
-    large: bool = False
-
-
-@dataclass
-class _Learnt:
-    """All that adapts while coefficients are coded."""
-
-    models: Array
-    offsets: Array
-    signs: Array
-
-    @classmethod
-    def fresh(cls, large: bool = False) -> Self:
-        offsets = np.zeros((2, 2, 64, scan.OFFSETS), F)  # Intra or not, luma or not, band.
-        signs = (model.large_weights if large else model.weights)()[2]
-        return cls(arithmetic.new_models(scan.MODELS, 0.5, 1), offsets, signs.copy())
-
-    def copy(self) -> "_Learnt":
-        return _Learnt(self.models.copy(), self.offsets.copy(), self.signs.copy())
 
 
 @dataclass
@@ -60,7 +33,7 @@ class _Coded:
 
     coder: Coder
     unit: float
-    learnt: _Learnt
+    learnt: Learnt
     levels: list[Array]
     planes: list[Array]
     data: bytes = b""
@@ -72,7 +45,7 @@ class ContextTexture(TextureCoder):
     def __init__(self, coder: EntropyCoder, tools: Tools) -> None:
         super().__init__(coder)
         self._tools = tools
-        self._learnt = _Learnt.fresh(tools.large)
+        self._learnt = Learnt.fresh(tools)
         self._history: dict[tuple[int, Layout], Array] = {}
         self._unit: float | None = None
         self._last_fit: tuple[float, int] | None = None
@@ -97,6 +70,16 @@ class ContextTexture(TextureCoder):
         if coded is None or not coded.data:
             return b"", self.decode(b"", layouts)
         return coded.data, self._accept(coded, layouts, prediction is None)
+
+    def sketch(
+        self, pyramids: Sequence[Pyramid], budget: int, step: float, prediction: Predicted = None
+    ) -> tuple[int, list[Pyramid]]:
+        decoded, sums = [Pyramid.zeros(pyramid.layout) for pyramid in pyramids], np.zeros(3)
+        for pyramid, result in zip(pyramids, decoded, strict=True):
+            for band, out in zip(pyramid.bands, result.bands, strict=True):
+                sketch.tallies(band, step, out, sums)
+        size = sums @ sketch.BITS / 8 * (1 - _DEEP_GAIN * self._tools.is_deep(prediction is None))
+        return min(math.ceil(size), budget), decoded
 
     def decode(
         self, data: bytes, layouts: Sequence[Layout], prediction: Predicted = None
@@ -134,37 +117,12 @@ class ContextTexture(TextureCoder):
         """Write or read a frame: the number of its unit, and then each pyramid."""
         coder, number = scan.code_bits(coder, buffer, number, _UNIT_BITS)
         unit = float(_UNITS[number])
-        coded = _Coded(coder, unit, self._learnt.copy(), [], [])
         costs = np.array([bit_weight / unit**2, SURCHARGE], F)
+        frame = FrameScan(coder, buffer, self._tools, self._learnt.copy(), intra, 1 / unit, costs)
         for index, layout in enumerate(layouts):
-            first, second = model.layers(self._tools.large, intra, index > 0)
-            table, size = model.geometry(layout)
-            planes = np.zeros((4, size), F)
-            if guide is not None and len(guide[index]) == sum(h * w for h, w in layout):
-                model.spread(guide[index], 1 / unit, table, planes[2])
-            if not intra and (index, layout) in self._history:
-                planes[3] = self._history[index, layout]
-            levels = np.zeros(sum(h * w for h, w in layout), F)
-            coded.coder = scan.code_pyramid(
-                coded.coder,
-                buffer,
-                values[index],
-                1 / unit,
-                costs,
-                table,
-                planes,
-                intra,
-                self._tools.trellis,
-                first.reshape(3, -1),
-                second.ravel(),
-                coded.learnt.models,
-                coded.learnt.offsets[int(intra), min(index, 1)],
-                coded.learnt.signs,
-                levels,
-            )
-            coded.levels.append(levels)
-            coded.planes.append(planes)
-        return coded
+            history = None if intra else self._history.get((index, layout))
+            frame.code(layout, values[index], None if guide is None else guide[index], history)
+        return _Coded(frame.coder, unit, frame.learnt, frame.levels, frame.planes)
 
     def _accept(self, coded: _Coded, layouts: Sequence[Layout], intra: bool) -> list[Pyramid]:
         self._unit = coded.unit
@@ -205,7 +163,8 @@ class _Search:
         Units are 4% apart. Once one is close it stays, and only the weight of a bit moves.
         """
         best, best_step, held = None, step, None
-        target = max(0.997 * budget, budget - 64.0, 1.5)
+        enough = min(0.993 * budget, budget - self.texture.slack)
+        target = max(min(max(0.997 * budget, budget - 64.0), budget - self.texture.slack / 2), 1.5)
         over = under = None
         held_slope = 0.7
         for tries in range(_MOST_TRIES):
@@ -214,7 +173,7 @@ class _Search:
             size = len(coded.data)
             if size <= budget and (best is None or size > len(best.data)):
                 best, best_step = coded, step
-            if size <= budget and (size >= 0.993 * budget or (step <= finest and held is None)):
+            if size <= budget and (size >= enough or (step <= finest and held is None)):
                 break
             miss = math.log((size + 0.5) / target)
             if held is None and (abs(miss) < 0.06 or tries == _MOST_TRIES // 2):

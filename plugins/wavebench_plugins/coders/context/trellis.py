@@ -20,6 +20,10 @@ LARGEST = 1 << 30
 _STATES = np.arange(8)
 _QUANTISER = (_STATES >> 1 & 1).astype(F)
 _FLIP = ((_STATES ^ _STATES >> 2) & 1).astype(F)
+_FROM_UPPER = (_FLIP[_STATES >> 1] != _STATES & 1).astype(F)
+"""Whether a zero leads to each state from the upper half of the states."""
+_UNLIKELY = -5.0
+"""Below this logit, a small coefficient among small ones is zero on every path."""
 _START = np.where(_STATES, 1e6, 0).astype(F)
 
 
@@ -53,6 +57,14 @@ def _branches(even: Any, odd: Any, flip: Any, scratch: Array) -> Any:
 
 
 @kernel(inline=True)
+def _after_zero(values: Any, scratch: Array) -> Any:
+    """Move each state's value to the state that a zero leads to."""
+    lower, upper = _branches(values, values, simd.splat(F(0), 8), scratch)
+    from_upper = simd.load(_FROM_UPPER, 0, 8)
+    return lower * (F(1) - from_upper) + upper * from_upper
+
+
+@kernel(inline=True)
 def _reduced(size: float) -> int:
     """Return a multiple of 4 to take off a large magnitude, so that float32 keeps its parity."""
     return max(int(size) - 32, 0) & -4
@@ -79,7 +91,7 @@ def quantise(
     quantiser = simd.load(_QUANTISER, 0, 8) * F(trellis)
     flip, total = simd.load(_FLIP, 0, 8), simd.load(_START, 0, 8)
     left = run = nothing = simd.splat(F(0), 8)
-    scratch = paths[width]
+    scratch, calm, is_deep = paths[width], 2, len(logits) > model.CENTRE
     for x in range(width):
         whole = min(F(LARGEST), abs(values[x]) * F(scale))
         size = F(whole - _reduced(whole))
@@ -87,11 +99,19 @@ def quantise(
         base = logits[model.ZERO, x] + offsets[model.ZERO]
         other = logits[model.ZERO + 1, x] + offsets[model.ZERO + 1]
         logit = quantiser * (other - base) + base
+        calm = calm + 1 if size < 1 else 0
+        if calm > 2 and base < _UNLIKELY:
+            total = _after_zero(total + _bits(logit) * weight, scratch)
+            simd.store(paths, 16 * x, simd.join(nothing, simd.load(_FROM_UPPER, 0, 8)))
+            left, run = nothing, _after_zero(run * model.RUN_DECAY + abs(left), scratch)
+            continue
         logit += abs(left) * logits[model.LEFT, x] + run * logits[model.RUN, x]
         zero_bits = _bits(logit)
-        zero = zero_bits * weight + size * size
+        miss = size - (logits[model.CENTRE, x] * sign if is_deep else F(0))
+        zero = zero_bits * weight + miss * miss
         some = (zero_bits - logit) * surcharge + F(1)
-        lean = (left * F(left_sign) + logits[model.SIGN_LOGIT, x]) * (F(-0.5) * sign)
+        pull = F(left_sign) + (logits[model.LEFT_SIGN, x] if is_deep else F(0))
+        lean = (left * pull + logits[model.SIGN_LOGIT, x]) * (F(-0.5) * sign)
 
         near = (abs(left) + run * F(0.5)) * logits[model.LEFT_SIZE, x]
         base = logits[model.ONE, x] + offsets[model.ONE]

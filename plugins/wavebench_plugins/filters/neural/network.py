@@ -1,23 +1,24 @@
 """The network of the neural filter: what it is shown, and the change that it proposes.
 
 It works on cells of 2 x 2 samples, in units of the plane's noise, so one set of weights serves
-every quality and depth. A first layer clips its outputs, six more each add their rectified outputs
-to the map, and a last one gives the four changes of each cell.
+every quality and depth. A first layer clips its outputs, the middle ones each add their rectified
+outputs to the map, and a last one gives the four changes of each cell. There is a last layer for
+each of the `DEPTHS`, and all before it are shared.
 """
 
-from functools import cache, partial
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
 import numpy as np
 
 from wavebench.api import Array, Plane, untimed
-from wavebench.toolkit import split
+from wavebench.toolkit import convolution
+from wavebench.toolkit.convolution import CHANNELS, LARGEST, SHIFT
 from wavebench.toolkit.filters import wiener
-from wavebench_plugins.filters.neural import convolution
-from wavebench_plugins.filters.neural.convolution import CHANNELS, LARGEST, SHIFT
 
-INPUTS, MIDDLE_LAYERS, TRAITS = 16, 6, 3
+INPUTS, TRAITS = 16, 3
+DEPTHS = 8, 16
 ONE = 512
 """What stands for 1 in a map."""
 FAINT_SHARE = 0.875
@@ -30,11 +31,9 @@ def weights() -> dict[str, Array]:
     """Return the whole numbers that scripts/train_neural_filter.py has stored."""
     with untimed(), files(__package__).joinpath("weights.npz").open("rb") as file:
         stored = dict(np.load(file))
-    layers = [stored["first"], *stored["middle"], np.pad(stored["last"], _MORE_OUTPUTS)]
+    lasts = np.pad(stored["last"], [(0, 0), (0, CHANNELS - 4), *[(0, 0)] * 3])
+    layers = [*stored["first"], *stored["middle"], *lasts]
     return stored | {f"packed {i}": convolution.packed(layer) for i, layer in enumerate(layers)}
-
-
-_MORE_OUTPUTS = ((0, CHANNELS - 4), (0, 0), (0, 0), (0, 0))
 
 
 def cells(samples: Array) -> Array:
@@ -81,33 +80,27 @@ def traits(plane: Plane, predicted: bool, is_chroma: bool, level: int) -> Array:
     return np.array([level - 4 * (plane.bit_depth - 8) - 20, 16 * predicted, 16 * is_chroma])
 
 
-def run(features: Array, cols: int, facts: Array) -> Array:
+def run(features: Array, cols: int, facts: Array, depth: int) -> Array:
     """Return the four outputs for each cell of a map of `inputs`."""
-    stored, rows = weights(), len(features) - 2
-    biases = np.pad(stored["biases"], ((0, 1), (0, 0))).astype(np.int64) * ONE
+    stored, source = weights(), features
+    biases = np.pad(stored["biases"][: depth - 1], ((0, 1), (0, 0))).astype(np.int64) * ONE
     biases[0] += (stored["traits"].astype(np.int64) * facts).sum(axis=1) * (ONE // 16)
     biases = (biases + (1 << SHIFT - 1)).astype(np.int32)
-    maps, source = [convolution.new_map(rows, cols, CHANNELS) for _ in range(2)], features
-    for layer, bias in enumerate(biases):
-        adds, out = 0 < layer <= MIDDLE_LAYERS, maps[layer % 2]
+    layers = [*range(depth - 1), DEPTHS[-1] - 1 + DEPTHS.index(depth)]
+    for layer, bias in zip(layers, biases, strict=True):
+        adds = 0 < layer < depth - 1
         limits = (-ONE, ONE) if layer == 0 else (0 if adds else -LARGEST, LARGEST)
-        pairs = source.view(np.int32).ravel()
-        first = partial(convolution.convolve, pairs, stored[f"packed {layer}"], bias, limits)
-        skip = source if adds else source[:0]
-        split(partial(_rows, first, cols, skip, out), rows, rows * cols * CHANNELS)
-        source = out
+        source = convolution.layer(source, cols, stored[f"packed {layer}"], bias, limits, adds)
     return source[1:-1, 1 : cols + 1, :4]
 
 
-def _rows(convolve: Any, cols: int, skip: Array, out: Array, first: int, stop: int) -> None:
-    convolve((first, stop, cols), skip, out)
-
-
-def change(plane: Plane, prediction: Array | None, luma: Plane | None, level: int) -> Array:
+def change(
+    plane: Plane, prediction: Array | None, luma: Plane | None, level: int, depth: int
+) -> Array:
     """Return what the network would add to a plane whose noise is of this `wiener.noise_level`."""
     (height, width), features = plane.shape, inputs(plane, prediction, luma, level)
     facts = traits(plane, prediction is not None, luma is not None, level)
-    found = run(features, -(-width // 2), facts)
+    found = run(features, -(-width // 2), facts, depth)
     whole = found.reshape(*found.shape[:2], 2, 2).transpose(0, 2, 1, 3).reshape(2 * len(found), -1)
     proposed = whole[:height, :width].astype(F) * F(wiener.noise(level) / ONE)
     return proposed - F(FAINT_SHARE) * wiener.faint(plane, level)
