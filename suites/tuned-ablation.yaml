@@ -1,5 +1,5 @@
 name: tuned-ablation
-description: The random-access codec with each of its tools switched off in turn.
+description: The random-access codec with each of its tools switched off in turn, and those of other presets on.
 sequences: [football60_sif, foreman17_cif, coastguard21_cif, mother14_cif]
 planes: luma
 rates: {bpp: [0.0625, 0.125, 0.25, 0.5]}
@@ -13,7 +13,12 @@ methods:
   - {name: no-intra-blocks, base: all-tools, scheme.intra: false}
   - {name: no-loop-filter, base: all-tools, scheme.loop_filter: false}
   - {name: no-neural-filter, base: all-tools, loop_filter: wiener}
-  - {name: small-context-model, base: all-tools, entropy_coder.large: false}
+  - {name: no-deep-model, base: all-tools, entropy_coder.model: large}
+  - {name: small-context-model, base: all-tools, entropy_coder.model: small}
+  - {name: one-lane, base: all-tools, scheme.lanes: 1}
+  - {name: with-pruning, base: all-tools, estimator.prune: true}
+  - {name: with-flow, base: all-tools, predictor.flow: true}
+  - {name: with-deeper-filter, base: all-tools, loop_filter.depth: 16}
   - {name: no-prefilter, base: all-tools, scheme.prefilter: false}
   - {name: no-small-blocks, base: all-tools, estimator.block: 32}
   - {name: whole-pixels, base: all-tools, estimator.precision: 1}

@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+import time
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -88,6 +90,22 @@ def test_a_second_core(note, clip, monkeypatch, method):
         one = best(frames, method)[0]
         monkeypatch.setenv("WAVEBENCH_THREADS", "2")
         note(f"{method:20} encodes {name} {one / best(frames, method)[0]:.2f} times as fast on two")
+
+
+def test_the_presets_on_one_core_and_on_two(note, clip, monkeypatch):
+    """By the wall clock: a stream's own time stops for all threads while one reads a frame."""
+    seconds = {}
+    for _, preset, threads in product(range(2), (None, "fast", "medium", "slow"), "12"):
+        monkeypatch.setenv("WAVEBENCH_THREADS", threads)
+        recipe = codec.resolve({"base": "tuned-random-access", "scheme.preset": preset})
+        start = time.perf_counter()
+        codec.encode(clip, recipe, RATE)
+        seconds.setdefault(preset, {}).setdefault(threads, []).append(time.perf_counter() - start)
+    for preset, times in seconds.items():
+        one, two = min(times["1"]), min(times["2"])
+        note(
+            f"preset {preset!s:7} {1000 * one / FRAMES:.0f} ms a frame, {one / two:.2f} times as fast on two"
+        )
 
 
 def tiled(clip, frames, height=1080, width=1920):

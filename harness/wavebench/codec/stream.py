@@ -12,6 +12,7 @@ import numpy as np
 
 from wavebench.api import Array, ByteReader, Format, Packet, Recipe, varint
 from wavebench.api.packets import packet_spans, read_packets
+from wavebench.codec.vocabulary import DICTIONARIES, deflated
 from wavebench.errors import InputError, StreamError
 from wavebench.video.frames import MAX_FRAMES, Matrix
 
@@ -24,33 +25,9 @@ PARTS = ("header", "motion", "texture")
 _CHROMAS = ("mono", "420", "422", "444", "411", "rgb")
 _MATRICES: tuple[Matrix | None, ...] = (None, "bt601", "bt709", "bt2020")
 _FULL_RANGE, _MATRIX_SHIFT, _HAS_ASPECT, _HAS_CHECKS = 1 << 7, 8, 1 << 10, 1 << 11
+_DICTIONARY_SHIFT = 12
 _CHECK = np.dtype("<u2")
 """What a stream keeps of a frame's checksum: the low bits."""
-
-# The preset dictionary for the recipe's text. It is part of the format: never change it.
-_VOCABULARY = (
-    b'{"scheme":["x264",1,{"delay":"low","gop":0,"qp":null,"crf":null,"preset":"medium"}]}'
-    b'{"scheme":["3d",1,{"group":16,"filter":"haar"}],"inband","random-access","constant-quality"'
-    b'{"scheme":["layered",1,{"delay":"low","gop":4,"references":4,"bi":true,"intra":true,'
-    b'"cascade":true,"loop_filter":true,"prefilter":true}],'
-    b'"estimator":["quadtree",1,{"block":8,"precision":4,"merge":true,"passes":1,"step":16.0}],'
-    b'"predictor":["smooth",1,{"overlap":8}],'
-    b'"entropy_coder":["context",1,{"trellis":true,"side":true,"memory":true}]}'
-    b'{"scheme":["mctf",1,{"levels":3,"filter":"5/3","estimation":"bidirectional","joint":false}],'
-    b'"interpolation":"bicubic"}],"inverter":["spline",1,{"spacing":1,"smoothing":0.001,"steps":4,'
-    b'"robust":true}],"entropy_coder":["jpeg2000",1,{}]}'
-    b'"estimator":["mesh",1,{"alpha":0.0,"spacing":16,"distance":8,"block":17,"search":15,'
-    b'"wavelet":"9/7","levels":3,"finest":2,"coarsest":3,"survivors":false}],"predictor":["lbs'
-    b'"estimator":["mrme",1,{"wavelet":"9/7","levels":3,"block":16,"penalty":8.0,"search":2,'
-    b'"refine":2,"half":true,"start":"parent"}],"predictor":["subband","odwt","band_phases":'
-    b'"entropy_coder":["block-tree",1,{"block":64}]}'
-    b'"predictor":["rwmh",1,{"wavelet":"9/7","levels":3,"overlap":false,"interpolation":"mpeg4"}],'
-    b'{"scheme":["hybrid",1,{"rate_control":"equal","first_frame_share":1.0,"references":1,'
-    b'"loop_filter":false,"open_loop_psnr":false}],"transform":["dwt",1,{"wavelet":"9/7",'
-    b'"levels":3}],"estimator":["block",1,{"block":16,"search":15,"precision":1,"criterion":"sad",'
-    b'"interpolation":"bilinear"}],"predictor":["copy",1,{"interpolation":"bilinear"}],'
-    b'"entropy_coder":["spiht",1,{"arithmetic":true}]}'
-)
 
 
 @dataclass(frozen=True)
@@ -112,12 +89,12 @@ def write_header(
     text = json.dumps(stages, separators=(",", ":")).encode()
     if len(text) > MAX_RECIPE_SIZE:
         raise InputError(f"the recipe takes {len(text)} bytes; a stream holds {MAX_RECIPE_SIZE}")
-    deflate = zlib.compressobj(9, wbits=-15, zdict=_VOCABULARY)
-    packed = deflate.compress(text) + deflate.flush()
+    dictionary, packed = deflated(text)
     fps = (format.fps.numerator, format.fps.denominator) if format.fps else (0, 0)
     samples = (format.bit_depth - 8) << 3 | _CHROMAS.index(format.chroma)
     samples |= _FULL_RANGE * (format.range == "full") | _HAS_ASPECT * bool(format.aspect)
     samples |= _MATRICES.index(format.matrix) << _MATRIX_SHIFT | _HAS_CHECKS * bool(checksums)
+    samples |= dictionary << _DICTIONARY_SHIFT
     aspect = format.aspect.as_integer_ratio() if format.aspect else ()
     fields = (VERSION, format.width, format.height, samples, *fps, frames, *aspect, len(packed))
     checks = np.array(checksums, np.uint32).astype(_CHECK).tobytes()
@@ -150,7 +127,8 @@ def parse(data: bytes) -> Stream:
     reader.take(len(MAGIC) + 1)
     width, height, samples, numerator, denominator, frames = (reader.varint() for _ in range(6))
     aspect = (reader.varint(), reader.varint()) if samples & _HAS_ASPECT else ()
-    known = samples & 7 < len(_CHROMAS) and samples < 2 * _HAS_CHECKS and all(aspect)
+    dictionary = samples >> _DICTIONARY_SHIFT
+    known = samples & 7 < len(_CHROMAS) and dictionary < len(DICTIONARIES) and all(aspect)
     if not known or bool(numerator) != bool(denominator):
         raise StreamError("the stream's header holds an impossible sample format or frame rate")
     if not 1 <= frames <= MAX_FRAMES:
@@ -169,7 +147,7 @@ def parse(data: bytes) -> Stream:
         )
     except InputError as error:
         raise StreamError(f"the stream's header is impossible: {error}") from None
-    stages = _read_stages(reader.chunk())
+    stages = _read_stages(reader.chunk(), DICTIONARIES[dictionary])
     checks = None
     if samples & _HAS_CHECKS:
         checks = np.frombuffer(reader.take(_CHECK.itemsize * frames), _CHECK)
@@ -179,9 +157,9 @@ def parse(data: bytes) -> Stream:
     return Stream(format, frames, stages, content[reader.position :], len(data), checks)
 
 
-def _read_stages(packed: bytes) -> dict[str, StageEntry]:
+def _read_stages(packed: bytes, dictionary: bytes) -> dict[str, StageEntry]:
     try:
-        inflate = zlib.decompressobj(-15, zdict=_VOCABULARY)
+        inflate = zlib.decompressobj(-15, zdict=dictionary)
         stages = json.loads(inflate.decompress(packed, MAX_RECIPE_SIZE))
         entries = {kind: StageEntry(*entry) for kind, entry in stages.items()}
     except (zlib.error, ValueError, TypeError, AttributeError, RecursionError):

@@ -84,8 +84,13 @@ class WienerFilter(Filter):
     name = "wiener"
     thread_safe = True
     guided: bool = param(True, "Use the frame's residual and quantiser step too.")
+    layers: int = param(
+        7, "Filter only frames in temporal layers up to this one.", later=True, ge=0, le=7
+    )
 
     def fit(self, original: Picture, picture: Picture, context: FilterContext) -> bytes:
+        if min(context.layer, 7) > self.layers:
+            return b""
         if not self.guided:
             return wiener.fit(original, picture)
         step = math.sqrt(context.price / BIT_PRICE) if context.price else None
