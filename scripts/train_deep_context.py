@@ -1,7 +1,7 @@
 """Train the deep model of the `context` entropy coder with PyTorch, and rewrite its weights.
 
-    python scripts/train_deep_context.py CLIP.y4m ...
-    python scripts/train_deep_context.py CLIP.y4m ... --resume
+    python scripts/train_deep_context.py intra CLIP.y4m ...
+    python scripts/train_deep_context.py inter CLIP.y4m ... --resume
 
 Excerpts of the clips are coded with the large model, or with --resume the present deep one, and
 `wavebench.collect` gives the coefficients. The network learns to correct the large model's odds of
@@ -28,8 +28,10 @@ from wavebench.toolkit.convolution import CHANNELS
 from wavebench_plugins.coders.context import deep, frame, model, surroundings, texture
 from wavebench_plugins.coders.context.surroundings import MAPS, ONE, Known
 
-WEIGHTS = Path(deep.__file__).with_name("deep.npz")
-RUNS = [("tuned-intra", 1)] * 4 + [("tuned-random-access", 5), ("tuned-low-delay", 4)]
+RUNS = {
+    True: [("tuned-intra", 1)],
+    False: [("tuned-random-access", 5)] * 2 + [("tuned-low-delay", 4)],
+}
 SIDE, BATCH = 32, 8
 """A tile's side in coefficients, and the tiles in a step."""
 F, LN2 = np.float32, float(np.log(2))
@@ -72,16 +74,16 @@ def outcomes(levels, truth, trellis):
     return np.dstack([np.ones_like(run), *coded, truth.clip(-3, 3)])
 
 
-def bands(examples, trellis):
-    """Yield each band that the deep model would see in one stream, with its kind and traits."""
+def bands(examples, trellis, intra):
+    """Yield each band that the deep model would see in a stream's ``intra`` or other frames."""
     history, earlier = {}, []
     for example in examples:
-        if not example["step"]:
+        if not example["step"] or example["predicted"] == intra:
             continue
         layout, plane = tuple(map(tuple, example["layout"].tolist())), int(example["plane"])
         unit = F(example["step"] * texture.UNIT_PER_STEP[trellis])
         levels, (table, size) = np.rint(example["coefficients"] / unit), model.geometry(layout)
-        planes, guide, intra = np.zeros((4, size), F), None, not example["predicted"]
+        planes, guide = np.zeros((4, size), F), None
         truth = dwt(example["original"], levels=len(layout) // 3).flat() - example["prediction"]
         truth = Pyramid.from_flat(truth / unit, layout).bands
         model.spread(levels, 1.0, table, planes[0])
@@ -109,23 +111,23 @@ def bands(examples, trellis):
         earlier.append(known)
 
 
-def collect(names, count, name):
+def collect(names, count, name, intra):
     """Code excerpts with the model of this name, and return the `tiles` of each kind of band."""
 
     def settings():
         coder = {"name": "context", "model": name, "trellis": bool(random.random() < 0.94)}
-        return {"scheme.preset": None, "entropy_coder": coder}
+        return {"scheme.preset": None, "entropy_coder": coder, "loop_filter": ["neural", "wiener"]}
 
     found = [[], [], []]
     if name == "deep":  # With zeros that stay zero, the indices can be told from the coefficients.
-        deep.weights()["head"].reshape(-1, CHANNELS, 2)[:, model.CENTRE] = 0
-        deep.weights()["biases"][:, -1, model.CENTRE] = 0
+        deep.weights(intra)["head"].reshape(-1, CHANNELS, 2)[:, model.CENTRE] = 0
+        deep.weights(intra)["biases"][:, -1, model.CENTRE] = 0
     with TemporaryDirectory() as folder:
-        _, suite = coded_excerpts(names, count, RUNS, settings, folder)
+        _, suite = coded_excerpts(names, count, RUNS[intra], settings, folder)
         trellis = {each["name"]: each["entropy_coder"]["trellis"] for each in suite["methods"]}
         seen = wavebench.collect(suite, "entropy_coder", quiet=True)
         for method, group in groupby(seen, lambda example: str(example["method"])):
-            for kind, *band in bands(group, trellis[method]):
+            for kind, *band in bands(group, trellis[method], intra):
                 found[kind] += tiles(*band)
     return found
 
@@ -208,6 +210,7 @@ def starting_weights():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("frames", choices=["intra", "inter"])
     parser.add_argument("clips", nargs="+")
     parser.add_argument("--resume", action="store_true")
     parser.add_argument("--excerpts", type=int, default=1000)
@@ -215,9 +218,11 @@ def main():
     options = parser.parse_args()
     torch.manual_seed(0)
     random.bit_generator.advance(options.resume << 64)
-    data = collect(options.clips, options.excerpts, "deep" if options.resume else "large")
+    intra = options.frames == "intra"
+    path = Path(deep.__file__).with_name(deep.FILES[intra])
+    data = collect(options.clips, options.excerpts, "deep" if options.resume else "large", intra)
     print(f"{sum(map(len, data)):,} tiles", flush=True)
-    weights = trainable(load(WEIGHTS) if options.resume else starting_weights(), deep.CONVOLUTIONS)
+    weights = trainable(load(path) if options.resume else starting_weights(), deep.CONVOLUTIONS)
 
     def losses():
         for kind, traits, inputs, facts in batches(data):
@@ -227,7 +232,7 @@ def main():
             yield bits(large + change.float(), coded), bits(large, coded)
 
     descend(weights, losses(), options.steps, 0.008 if options.resume else 0.012)
-    store(weights, WEIGHTS)
+    store(weights, path)
 
 
 if __name__ == "__main__":

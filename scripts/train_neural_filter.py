@@ -67,26 +67,24 @@ def batches(data):
 
 
 def forward(weights, inputs, traits):
-    """The network of `network.run` in floats. Yield its outputs at each depth."""
+    """The network of `network.run`, in floats."""
 
     def convolve(source, matrix, bias):
         return functional.conv2d(source, matrix.unflatten(1, (-1, 3, 3)), bias, padding=1)
 
     offsets = (traits @ weights["traits"].T)[..., None, None]
     source = (convolve(inputs, weights["first"][0], weights["biases"][0]) + offsets).clamp(-1, 1)
-    for number, layer in enumerate(weights["middle"]):
-        source = source + convolve(source, layer, weights["biases"][number + 1]).relu()
-        if (depth := number + 3) in network.DEPTHS:
-            last = weights["last"][network.DEPTHS.index(depth)]
-            yield functional.conv2d(source, last, padding=1)
+    for layer, bias in zip(weights["middle"], weights["biases"][1:], strict=True):
+        source = source + convolve(source, layer, bias).relu()
+    return functional.conv2d(source, weights["last"], padding=1)
 
 
 def starting_weights():
     return {
         "first": torch.randn(1, CHANNELS, network.INPUTS, 3, 3) * 0.06,
-        "middle": torch.randn(network.DEPTHS[-1] - 2, CHANNELS, CHANNELS, 3, 3) * 0.02,
-        "last": torch.zeros(len(network.DEPTHS), 4, CHANNELS, 3, 3),
-        "biases": torch.zeros(network.DEPTHS[-1] - 1, CHANNELS),
+        "middle": torch.randn(network.MIDDLE_LAYERS, CHANNELS, CHANNELS, 3, 3) * 0.02,
+        "last": torch.zeros(4, CHANNELS, 3, 3),
+        "biases": torch.zeros(1 + network.MIDDLE_LAYERS, CHANNELS),
         "traits": torch.zeros(CHANNELS, network.TRAITS),
     }
 
@@ -117,9 +115,8 @@ def main():
     def losses():
         for inputs, traits, wanted in batches(data):
             with torch.autocast("cpu"):
-                shallow, deep = forward(weights, inputs, traits)
-            errors = [(found.float() - wanted).square().mean() for found in (shallow, deep)]
-            yield 0.3 * errors[0] + 0.7 * errors[1], wanted.square().mean()
+                found = forward(weights, inputs, traits)
+            yield (found.float() - wanted).square().mean(), wanted.square().mean()
 
     descend(weights, losses(), options.steps, 0.008 if options.resume else 0.012)
     store(weights, WEIGHTS)

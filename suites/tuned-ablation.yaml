@@ -18,7 +18,8 @@ methods:
   - {name: one-lane, base: all-tools, scheme.lanes: 1}
   - {name: with-pruning, base: all-tools, estimator.prune: true}
   - {name: with-flow, base: all-tools, predictor.flow: true}
-  - {name: with-deeper-filter, base: all-tools, loop_filter.depth: 16}
+  - {name: deep-everywhere, base: all-tools, entropy_coder.model: deep}
+  - {name: filter-twice, base: all-tools, loop_filter.twice: true}
   - {name: no-prefilter, base: all-tools, scheme.prefilter: false}
   - {name: no-small-blocks, base: all-tools, estimator.block: 32}
   - {name: whole-pixels, base: all-tools, estimator.precision: 1}

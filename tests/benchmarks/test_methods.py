@@ -103,9 +103,7 @@ def test_the_presets_on_one_core_and_on_two(note, clip, monkeypatch):
         seconds.setdefault(preset, {}).setdefault(threads, []).append(time.perf_counter() - start)
     for preset, times in seconds.items():
         one, two = min(times["1"]), min(times["2"])
-        note(
-            f"preset {preset!s:7} {1000 * one / FRAMES:.0f} ms a frame, {one / two:.2f} times as fast on two"
-        )
+        note(f"{preset!s:7} {1000 * one / FRAMES:.0f} ms a frame; {one / two:.2f} as fast on two")
 
 
 def tiled(clip, frames, height=1080, width=1920):

@@ -30,7 +30,7 @@ def plain_recent(levels, logits):
 
 
 def plain_network(shown, recent, kind, traits):
-    with files(deep.__package__).joinpath("deep.npz").open("rb") as file:
+    with files(deep.__package__).joinpath(deep.FILES[bool(traits[1])]).open("rb") as file:
         stored = dict(np.load(file))
     biases = iter(stored["biases"][kind].astype(np.int64) @ traits * ONE)
     source = 0
@@ -46,7 +46,7 @@ def plain_network(shown, recent, kind, traits):
 
 @given(st.integers(1, 9), st.integers(1, 11), st.integers(0, 2))
 def test_the_network_matches_its_twin(height, width, kind):
-    rng, traits = np.random.default_rng(height), deep.traits(2, True, False, True)
+    rng, traits = np.random.default_rng(height), deep.traits(2, height > 4, False, True)
     levels = np.rint(rng.laplace(0, 3, (height, width))).astype("f")
     coded = np.pad(2 * levels / (4 + abs(levels)), 2)
     shown = convolution.new_map(height, width, MAPS)

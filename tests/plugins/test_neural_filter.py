@@ -12,24 +12,22 @@ from wavebench.video import MemoryClip, SequenceSpec, open_sequence
 from wavebench_plugins.filters.neural import network
 
 
-@given(
-    st.integers(1, 12), st.integers(1, 12), st.sampled_from([300, LARGEST]), st.sampled_from([0, 1])
-)
-def test_the_network_matches_its_twin(rows, cols, size, exit):
+@given(st.integers(1, 12), st.integers(1, 12), st.sampled_from([300, LARGEST]))
+def test_the_network_matches_its_twin(rows, cols, size):
     stored, one, facts = network.weights(), network.ONE, np.array([-7, 16, 0])
     source = np.random.default_rng(rows).integers(-size, size, (rows, cols, network.INPUTS))
     features = convolution.new_map(rows, cols, network.INPUTS)
     features[1:-1, 1 : cols + 1] = source
-    depth, biases = network.DEPTHS[exit], stored["biases"].astype(np.int64) * one
+    biases = stored["biases"].astype(np.int64) * one
     first_bias = biases[0] + stored["traits"] @ facts * (one // 16)
     source = plain_layer(source, stored["first"][0], first_bias).clip(-one, one)
-    for layer, bias in zip(stored["middle"][: depth - 2], biases[1:], strict=False):
+    for layer, bias in zip(stored["middle"], biases[1:], strict=True):
         source = np.minimum(source + plain_layer(source, layer, bias).clip(0, LARGEST), LARGEST)
-    expected = plain_layer(source, stored["last"][exit], 0).clip(-LARGEST, LARGEST)
-    np.testing.assert_array_equal(network.run(features, cols, facts, depth), expected)
+    expected = plain_layer(source, stored["last"], 0).clip(-LARGEST, LARGEST)
+    np.testing.assert_array_equal(network.run(features, cols, facts), expected)
 
 
-@pytest.mark.parametrize("settings", [{}, {"twice": True, "depth": 16}])
+@pytest.mark.parametrize("settings", [{}, {"twice": True}])
 def test_it_restores_more_than_the_wiener_filter_in_every_plane(settings):
     clip = open_sequence(SequenceSpec("demo", frames=1))
     filters = "wiener", [{"name": "neural", **settings}, "wiener"]

@@ -27,18 +27,16 @@ _FIRST = (
 )
 _PRESETS = (
     b'{"scheme":["still",1,{}],"transform":["dwt",1,{"wavelet":"9/7","levels":6}],'
-    b'"entropy_coder":["context",1,{"trellis":true,"side":true,"memory":true,"model":"deep-intra"}],'
-    b'"loop_filter":["wiener",1,{"guided":true,"layers":2}]}'
-    b'"references":2,"step":16.0,"prune":true}],'
-    b'"passes":4,"step":16.0}],"predictor":["smooth",1,{"overlap":8,"flow":true}],'
-    b'"depth":16,"twice":true}],'
+    b'"references":2,"block":16,"step":16.0,"prune":true}],"passes":4,"flow":true}],'
+    b'"model":"deep"}],"loop_filter":["neural",1,{"layers":7,"twice":true}],'
+    b'"loop_filter":["wiener",1,{"guided":true,"layers":1}]}'
     b'{"scheme":["layered",1,{"delay":"random-access","gop":16,"references":4,"bi":true,'
     b'"intra":true,"cascade":true,"loop_filter":true,"prefilter":true,"lanes":2}],'
     b'"transform":["dwt",1,{"wavelet":"9/7","levels":5}],'
     b'"estimator":["quadtree",1,{"block":8,"precision":4,"merge":true,"passes":1,"step":16.0}],'
     b'"predictor":["smooth",1,{"overlap":8}],'
-    b'"entropy_coder":["context",1,{"trellis":true,"side":true,"memory":true,"model":"deep"}],'
-    b'"loop_filter":["neural",1,{"layers":7,"depth":8,"twice":false}],'
+    b'"entropy_coder":["context",1,{"trellis":true,"side":true,"memory":true,'
+    b'"model":"deep-intra"}],"loop_filter":["neural",1,{"layers":7,"twice":false}],'
     b'"loop_filter+1":["wiener",1,{"guided":true}]}'
 )
 DICTIONARIES = _FIRST, _FIRST + _PRESETS

@@ -27,9 +27,10 @@ def new_map(rows: int, cols: int, channels: int) -> Array:
 
 
 def packed(weights: Array) -> Array:
-    """Order weights of shape (outputs, inputs, 3, 3) as `convolve` reads them."""
-    pairs = weights.reshape(CHANNELS, -1, 2, *weights.shape[2:])
-    return np.ascontiguousarray(pairs.transpose(3, 4, 1, 0, 2), np.int16).ravel()
+    """Order layers of shape (..., outputs, inputs, 3, 3) as `convolve` reads them."""
+    *layers, _, inputs, height, width = weights.shape
+    pairs = weights.reshape(-1, CHANNELS, inputs // 2, 2, height, width)
+    return np.ascontiguousarray(pairs.transpose(0, 4, 5, 2, 1, 3), np.int16).reshape(*layers, -1)
 
 
 @intrinsic

@@ -27,23 +27,25 @@ def _coder(model: str) -> Preset:
     return {"entropy_coder": {"name": "context", "model": model}}
 
 
-_BEST = {**_coder("deep"), **_filters(depth=16, twice=True)}
+_FLOW = {"predictor": {"name": "smooth", "flow": True}}
+_BEST = {**_coder("deep"), **_filters(twice=True)}
 
 
 def for_video(reorders: bool, filtered: bool) -> dict[str, Preset]:
     """Return the presets of `layered`, which name no loop filter unless it is ``filtered``."""
-    lanes = {"scheme.lanes": 2} if reorders else {}
-    presets = {
-        "fast": {**lanes, "scheme.references": 2, **_search(prune=True), **_coder("deep-intra")},
-        # Low delay's default is the baseline for learned loop filters, so it has none itself.
-        "medium": {**lanes, **_coder("deep"), **(_filters() if reorders else {})},
-        "slow": {
-            **lanes,
-            **_search(passes=4),
-            "predictor": {"name": "smooth", "flow": True},
-            **_BEST,
+    presets: dict[str, Preset] = {
+        "fast": {
+            "scheme.references": 2,
+            **_search(block=16, prune=True),
+            **_coder("deep-intra"),
+            "loop_filter": {"name": "wiener", "layers": 1},
         },
+        # Low delay's default is the baseline for learned loop filters, so it has none itself.
+        "medium": {**_coder("deep-intra"), **(_filters() if reorders else {})},
+        "slow": {**_search(passes=4), **(_FLOW if reorders else {}), **_BEST},
     }
+    for preset in presets.values() if reorders else ():
+        preset["scheme.lanes"] = 2
     for preset in () if filtered else presets.values():
         preset.pop("loop_filter", None)
     return presets

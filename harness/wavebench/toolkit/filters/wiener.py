@@ -23,6 +23,7 @@ from wavebench.toolkit.coding.arithmetic import Coder
 from wavebench.toolkit.compile.jit import kernel
 from wavebench.toolkit.filters import wiener_kernels as kernels
 from wavebench.toolkit.filters.wiener_kernels import MARGIN, TERMS, F
+from wavebench.toolkit.padding import pad
 
 THRESHOLD = 3.5
 """DCT coefficients count as faint up to this many times the noise."""
@@ -99,7 +100,7 @@ def faint(plane: Plane, level: int) -> Array:
 
 def _padded(plane: Plane) -> Array:
     around = (MARGIN, MARGIN), (MARGIN, 3 * MARGIN + -plane.shape[1] % 8)
-    return plane.cached("filter input", lambda: np.pad(plane.samples, around, "edge"))
+    return plane.cached("filter input", lambda: pad(plane.samples, *around))
 
 
 def _ringing(plane: Plane, level: int) -> Array:

@@ -41,7 +41,7 @@ def steered_pass(job: RateJob, control: Control | EqualBits) -> list[CodedFrame]
         if not isinstance(control, Control):
             return Aim(None, allowance, fill)
         step = control.nominal_step(index)
-        return Aim(step, allowance, fill, control.slack, control.overlaps(index))
+        return Aim(step, allowance, fill, control.slack(index), control.overlaps(index))
 
     tell(done := (job.draft if control.draft else job.code)(aim))
     return done

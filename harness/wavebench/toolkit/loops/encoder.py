@@ -129,7 +129,7 @@ class FrameEncoder:
             size, decoded = coder.sketch(plan.residual, room, step, context)
             data = bytes(size)
         else:
-            coder.slack = self.aim.slack
+            coder.slack, coder.likely_step = self.aim.slack, self.aim.step
             data, decoded = coder.encode(plan.residual, room, step, context)
         if len(data) > room:
             raise WavebenchError(

@@ -41,8 +41,6 @@ class Control:
     ) -> None:
         self.draft = expected is None
         """Whether this pass will be thrown away, so that a loop may leave out its slow tools."""
-        self.slack = budget // 300
-        """What a frame that fills its allowance may leave unused."""
         self.steps = steps.copy()
         self.sizes = np.zeros(len(steps))
         self._planned = steps
@@ -76,6 +74,11 @@ class Control:
         later = int(left * (1 - share) * (1 if share >= _DOMINANT else _PROTECTED))
         empty = (self._frames_left - 1) * min(_RESERVE, left // self._frames_left)
         return left - max(min(later, left - min(_MARGIN, left // self._frames_left)), empty)
+
+    def slack(self, index: int) -> int:
+        """Return what a frame that fills its allowance may leave: more if others can use it."""
+        others = self._bytes_left * (1 - self._share(index))
+        return int(max(self._budget / 300, min(others / 4, self._bytes_left / 12)))
 
     def overlaps(self, index: int) -> bool:
         """Say whether steering can do without a frame's size until the next frame is done too."""

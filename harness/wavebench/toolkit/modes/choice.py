@@ -13,6 +13,7 @@ from wavebench.toolkit.modes.field import CELL, MOST_REFERENCES, Field
 from wavebench.toolkit.modes.offers import Offers
 from wavebench.toolkit.modes.search import search_pass
 from wavebench.toolkit.motion.search import full_search
+from wavebench.toolkit.padding import pad
 
 _BIT_WEIGHT = 0.12
 """The squared error that a bit of motion is worth, in squared steps."""
@@ -51,8 +52,8 @@ class ModeChoice:
     ) -> None:
         """Search for vectors: once without overlap, and then ``passes`` times with it.
 
-        A ``quick`` search is the first alone, in two references. A ``started`` one leaves it out.
-        With ``prune``, a pass splits the blocks of the one before at most once.
+        A ``quick`` search is the first alone, in two references. A ``started`` one leaves it out,
+        if one pass follows. With ``prune``, a pass splits the blocks of the one before only once.
         """
         references = references[: 2 if self.quick else None]
         field = self.field._replace(distances=self.field.distances[: len(references)])
@@ -62,7 +63,7 @@ class ModeChoice:
             self._rules(block, precision)._replace(seeds=seeds),
             passes * (not self.quick),
         )
-        if not (self.started and passes):
+        if not (self.started and passes == 1):
             for seed, plane, distance in zip(seeds, references, field.distances, strict=False):
                 seed[:] = coarse_vectors(self.current.luma, plane, abs(int(distance)))
             smallest = max(rules.smallest, 2 if passes or self.quick else 1)
@@ -95,7 +96,8 @@ class ModeChoice:
 
     def _scene(self, stacks: Sequence[Array], reach: int) -> matching.Scene:
         luma, border = self.current.luma, (matching.BORDER, matching.SPAN)
-        frame = np.pad((matching.eight_bits(luma) * matching.SCALE).astype(np.int16), (border,) * 2)
+        scaled = (matching.eight_bits(luma) * matching.SCALE).astype(np.int16)
+        frame = pad(scaled, border, border, edge=False)
         sources = (*stacks, *[stacks[0]] * (MOST_REFERENCES - len(stacks)), matching.flats())
         knee = int(min(16 * _KNEE * self._eight_bit_step + 1, 4096))
         return matching.Scene(sources, frame, *luma.shape, overlap.ramp(reach), knee)
@@ -106,7 +108,7 @@ def block_means(samples: Array, block: Shape) -> Array:
     rows, cols = block_grid((samples.shape[0], samples.shape[1]), block)
     extra = (0, rows * block[0] - samples.shape[0]), (0, cols * block[1] - samples.shape[1])
     if extra[0][1] or extra[1][1]:
-        samples = np.pad(samples, extra, mode="edge")
+        samples = pad(samples, *extra)
     strips = samples.reshape(rows, block[0], -1).sum(1)
     return strips.reshape(rows, cols, -1).sum(2) / np.float32(block[0] * block[1])
 

@@ -17,6 +17,7 @@ from wavebench.toolkit.compile.jit import intrinsic, kernel
 from wavebench.toolkit.modes import field as fields
 from wavebench.toolkit.modes import overlap
 from wavebench.toolkit.modes.field import CELL, NONE, Mode
+from wavebench.toolkit.padding import pad
 
 F = np.float32
 MARGIN = 48
@@ -70,14 +71,14 @@ def phases(plane: Plane, taps: Array | None = None) -> Array:
     taps = overlap.sinc_taps()[::8] if taps is None else np.asarray(taps, F)
     if taps.shape not in [(4, count) for count in (2, 4, 6, 8)]:
         raise WavebenchError(f"quarter_taps must be 4 rows of 2, 4, 6 or 8, not {taps.shape}")
-    eight = np.pad(taps, ((0, 0), (4 - taps.shape[1] // 2,) * 2))
+    eight = pad(taps, (0, 0), (4 - taps.shape[1] // 2,) * 2, edge=False)
 
     def make() -> Array:
         height, width = plane.shape
         rows, pitch = height + 2 * MARGIN, width + 2 * MARGIN + 15 & -16
         around = (MARGIN + 3, MARGIN + 4), (MARGIN + 3, pitch - width - MARGIN + 4)
         out, line = np.empty((16, rows, pitch), np.uint8), np.empty(pitch + 16, F)
-        padded = np.pad(eight_bits(plane), around, mode="edge")
+        padded = pad(eight_bits(plane), *around)
         _interpolate(padded, eight, line, out)
         return out
 

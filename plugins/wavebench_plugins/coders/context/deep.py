@@ -1,8 +1,8 @@
 """The deep model: a convolutional network, in whole numbers, that corrects the large model's odds.
 
-Three layers read a band's `surroundings` before it is coded. Six more run row by row, and also
+Three layers read a band's `surroundings` before it is coded. Five more run row by row, and also
 see the rows above and what the large model expects. Each layer but the first of either kind adds
-its rectified outputs to the map.
+its rectified outputs to the map. Intra frames and others have weights of their own.
 """
 
 from functools import cache
@@ -18,8 +18,9 @@ from wavebench_plugins.coders.context import model
 from wavebench_plugins.coders.context.model import F, squash
 from wavebench_plugins.coders.context.surroundings import ONE, compressed
 
-RECENT, BAND_LAYERS, ROW_LAYERS, TRAITS = 8, 2, 5, 8
+RECENT, BAND_LAYERS, ROW_LAYERS, TRAITS = 8, 2, 4, 8
 """The inputs of a row; the layers after the first for a band and for a row; see `traits`."""
+FILES = {True: "deep-intra.npz", False: "deep-inter.npz"}
 CONVOLUTIONS = "band_first", "band_layers", "row_first", "row_layers"
 SIGNED, RECTIFIED = (-LARGEST, LARGEST), (0, LARGEST)
 
@@ -47,13 +48,13 @@ IDLE = Rows(
 
 
 @cache
-def weights() -> dict[str, Array]:
+def weights(intra: bool) -> dict[str, Array]:
     """Return what scripts/train_deep_context.py has stored, in the order of `convolve`."""
-    with untimed(), files(__package__).joinpath("deep.npz").open("rb") as file:
+    with untimed(), files(__package__).joinpath(FILES[intra]).open("rb") as file:
         stored = dict(np.load(file))
     for part in CONVOLUTIONS:
-        stored[part] = np.stack([convolution.packed(layer) for layer in stored[part]])
-    head = np.pad(stored["head"], ((0, CHANNELS - len(stored["head"])), (0, 0)))
+        stored[part] = convolution.packed(stored[part])
+    head = np.pad(stored["head"], ((0, CHANNELS - model.LOGITS), (0, 0)))
     return stored | {"head": convolution.packed(head[..., None, None])}
 
 
@@ -66,7 +67,7 @@ def traits(level: int, intra: bool, chroma: bool, trellis: bool) -> Array:
 
 def start(shown: Array, width: int, kind: int, facts: Array) -> Rows:
     """Read the surroundings of a band of this ``kind`` and these `traits`."""
-    stored = weights()
+    stored = weights(bool(facts[1]))
     biases = (stored["biases"][kind].astype(np.int64) * facts).sum(axis=2) * ONE
     biases = (biases + (1 << SHIFT - 1)).astype(np.int32)
     trunk = convolution.layer(shown, width, stored["band_first"][kind], biases[0], SIGNED, False)

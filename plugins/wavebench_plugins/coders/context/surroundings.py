@@ -11,6 +11,7 @@ import numpy as np
 
 from wavebench.api import Array, Pyramid, Shape
 from wavebench.toolkit import convolution, idwt, kernel
+from wavebench.toolkit.padding import pad
 from wavebench_plugins.coders.context.model import F
 
 MAPS = 16
@@ -67,7 +68,7 @@ def put(values: Array, gain: float, out: Array, channel: int, width: int) -> Non
 
 def _nearby(values: Array) -> Array:
     """Return the sum over 4 x 4 places."""
-    values = np.pad(values, (2, 1))
+    values = pad(values, (2, 1), (2, 1), edge=False)
     for gap in (1, 2):
         values = values[gap:] + values[:-gap]
         values = values[:, gap:] + values[:, :-gap]
@@ -88,7 +89,7 @@ def maps(
     """Return the maps of a detail band, given the prediction and the planes coded ``earlier``."""
     (stage, kind), (height, width) = divmod(band - 1, 3), own.bands[band].shape
     low = own.low(stage)
-    around = np.pad(low, 1, mode="edge")
+    around = pad(low, (1, 1), (1, 1))
     bend = F(4) * low - (
         around[2:, 1:-1] + around[:-2, 1:-1] + around[1:-1, 2:] + around[1:-1, :-2]
     )

@@ -23,7 +23,8 @@ BIT_WEIGHT = 0.11
 SURCHARGE = 1.03
 """See `trellis.quantise`."""
 _MOST_TRIES = 14
-_DEEP_GAIN = 0.08
+_SKETCH_SHARES = {(True, False): 0.97, (True, True): 0.82, (False, False): 0.9, (False, True): 0.8}
+"""What a final pass spends for each byte of a sketch: by whether it is intra, and deep."""
 _NOTHING = np.zeros(0, F)
 
 
@@ -64,7 +65,7 @@ class ContextTexture(TextureCoder):
         search = _Search(self, layouts, values, self._guide(prediction), prediction is None, peak)
         coded = None if step is None else search.attempt(step, step, budget)
         if coded is None or len(coded.data) > budget:
-            guess = step or _guess(values, budget, self._last_fit)
+            guess = step or self.likely_step or _guess(values, budget, self._last_fit)
             coded, found = search.fit(guess, budget, step or FINEST_STEP)
             self._last_fit = None if prediction is None else (found, budget)
         if coded is None or not coded.data:
@@ -78,7 +79,8 @@ class ContextTexture(TextureCoder):
         for pyramid, result in zip(pyramids, decoded, strict=True):
             for band, out in zip(pyramid.bands, result.bands, strict=True):
                 sketch.tallies(band, step, out, sums)
-        size = sums @ sketch.BITS / 8 * (1 - _DEEP_GAIN * self._tools.is_deep(prediction is None))
+        intra = prediction is None
+        size = sums @ sketch.BITS / 8 * _SKETCH_SHARES[intra, self._tools.is_deep(intra)]
         return min(math.ceil(size), budget), decoded
 
     def decode(

@@ -4,8 +4,6 @@ For each plane, a side byte holds its `wiener.noise_level` and, in the top two b
 network's change is taken. Bytes at the end that take none are left out.
 """
 
-from typing import Literal
-
 import numpy as np
 
 from wavebench.api import (
@@ -30,19 +28,19 @@ _BITS = 16
 
 
 class NeuralFilter(Filter):
-    """A convolutional network, trained on wavelet coding and run in integers."""
+    """A convolutional network of eight layers, trained on wavelet coding and run in integers."""
 
     name = "neural"
     thread_safe = True
     layers: int = param(
         7, "Filter only frames in temporal layers up to this one. 0: key frames.", ge=0, le=7
     )
-    depth: Literal[8, 16] = param(8, "Layers of the network.")
     twice: bool = param(False, "Run on the transposed plane too, and take the mean.")
 
     def fit(self, original: Picture, picture: Picture, context: FilterContext) -> bytes:
         side = bytearray(len(picture.planes))
-        for index, plane in enumerate(picture.planes if context.layer <= self.layers else ()):
+        wanted = min(context.layer, 7) <= self.layers
+        for index, plane in enumerate(picture.planes if wanted else ()):
             error = original.planes[index].samples - plane.samples
             if level := wiener.noise_level(error):
                 change = self._change(picture, index, level, context)
@@ -69,10 +67,9 @@ class NeuralFilter(Filter):
 
     def network_cost(self, format: Format) -> NetworkCost:
         stored = network.weights()
-        used = stored["first"], stored["middle"][: self.depth - 2], stored["last"][0]
-        products = sum(part.size for part in used)
+        products = sum(stored[part].size for part in ("first", "middle", "last"))
         samples = sum(height * width for height, width in format.shapes) / format.pixels
-        parameters = products + stored["biases"][: self.depth - 1].size + stored["traits"].size
+        parameters = products + stored["biases"].size + stored["traits"].size
         return NetworkCost(parameters, products / 4 * samples * (1 + self.twice))
 
     def _change(self, picture: Picture, index: int, level: int, context: FilterContext) -> Array:
@@ -81,11 +78,11 @@ class NeuralFilter(Filter):
         guess = None if context.prediction is None else context.prediction[index]
 
         def make() -> Array:
-            change = network.change(plane, guess, luma, level, self.depth)
+            change = network.change(plane, guess, luma, level)
             if not self.twice:
                 return change
             turned = _transposed(plane), None if guess is None else guess.T
-            other = network.change(*turned, luma and _transposed(luma), level, self.depth)
+            other = network.change(*turned, luma and _transposed(luma), level)
             return (change + other.T) * np.float32(0.5)
 
         return plane.cached((self, level, context.frame, guess is None), make)

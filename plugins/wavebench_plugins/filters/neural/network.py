@@ -1,9 +1,8 @@
 """The network of the neural filter: what it is shown, and the change that it proposes.
 
 It works on cells of 2 x 2 samples, in units of the plane's noise, so one set of weights serves
-every quality and depth. A first layer clips its outputs, the middle ones each add their rectified
-outputs to the map, and a last one gives the four changes of each cell. There is a last layer for
-each of the `DEPTHS`, and all before it are shared.
+every quality and depth. A first layer clips its outputs, six more each add their rectified outputs
+to the map, and a last one gives the four changes of each cell.
 """
 
 from functools import cache
@@ -16,9 +15,9 @@ from wavebench.api import Array, Plane, untimed
 from wavebench.toolkit import convolution
 from wavebench.toolkit.convolution import CHANNELS, LARGEST, SHIFT
 from wavebench.toolkit.filters import wiener
+from wavebench.toolkit.padding import pad
 
-INPUTS, TRAITS = 16, 3
-DEPTHS = 8, 16
+INPUTS, MIDDLE_LAYERS, TRAITS = 16, 6, 3
 ONE = 512
 """What stands for 1 in a map."""
 FAINT_SHARE = 0.875
@@ -31,8 +30,8 @@ def weights() -> dict[str, Array]:
     """Return the whole numbers that scripts/train_neural_filter.py has stored."""
     with untimed(), files(__package__).joinpath("weights.npz").open("rb") as file:
         stored = dict(np.load(file))
-    lasts = np.pad(stored["last"], [(0, 0), (0, CHANNELS - 4), *[(0, 0)] * 3])
-    layers = [*stored["first"], *stored["middle"], *lasts]
+    last = np.pad(stored["last"], [(0, CHANNELS - 4), *[(0, 0)] * 3])
+    layers = [*stored["first"], *stored["middle"], last]
     return stored | {f"packed {i}": convolution.packed(layer) for i, layer in enumerate(layers)}
 
 
@@ -46,7 +45,7 @@ def cells(samples: Array) -> Array:
 def _detail(samples: Array) -> Array:
     """Return cells less the mean over the 3 x 3 cells around them."""
     each = cells(samples)
-    sums = np.pad(each[..., 0] + each[..., 1] + each[..., 2] + each[..., 3], 1, mode="edge")
+    sums = pad(each[..., 0] + each[..., 1] + each[..., 2] + each[..., 3], (1, 1), (1, 1))
     sums = sums[:-2] + sums[1:-1] + sums[2:]
     return each - ((sums[:, :-2] + sums[:, 1:-1] + sums[:, 2:]) * F(1 / 36))[..., None]
 
@@ -55,7 +54,7 @@ def _luma_like(luma: Plane, plane: Plane) -> Array:
     """Return luma's mean at each sample of a chroma plane."""
     (down, across), (height, width) = plane.subsampling, plane.shape
     extra = (0, height * down - luma.shape[0]), (0, width * across - luma.shape[1])
-    whole = np.pad(luma.samples, extra, mode="edge")
+    whole = pad(luma.samples, *extra)
     parts = [whole[y::down, x::across] for y in range(down) for x in range(across)]
     return sum(parts[1:], parts[0]) * F(1 / len(parts))
 
@@ -80,27 +79,24 @@ def traits(plane: Plane, predicted: bool, is_chroma: bool, level: int) -> Array:
     return np.array([level - 4 * (plane.bit_depth - 8) - 20, 16 * predicted, 16 * is_chroma])
 
 
-def run(features: Array, cols: int, facts: Array, depth: int) -> Array:
+def run(features: Array, cols: int, facts: Array) -> Array:
     """Return the four outputs for each cell of a map of `inputs`."""
     stored, source = weights(), features
-    biases = np.pad(stored["biases"][: depth - 1], ((0, 1), (0, 0))).astype(np.int64) * ONE
+    biases = pad(stored["biases"], (0, 1), (0, 0), edge=False).astype(np.int64) * ONE
     biases[0] += (stored["traits"].astype(np.int64) * facts).sum(axis=1) * (ONE // 16)
     biases = (biases + (1 << SHIFT - 1)).astype(np.int32)
-    layers = [*range(depth - 1), DEPTHS[-1] - 1 + DEPTHS.index(depth)]
-    for layer, bias in zip(layers, biases, strict=True):
-        adds = 0 < layer < depth - 1
+    for layer, bias in enumerate(biases):
+        adds = 0 < layer <= MIDDLE_LAYERS
         limits = (-ONE, ONE) if layer == 0 else (0 if adds else -LARGEST, LARGEST)
         source = convolution.layer(source, cols, stored[f"packed {layer}"], bias, limits, adds)
     return source[1:-1, 1 : cols + 1, :4]
 
 
-def change(
-    plane: Plane, prediction: Array | None, luma: Plane | None, level: int, depth: int
-) -> Array:
+def change(plane: Plane, prediction: Array | None, luma: Plane | None, level: int) -> Array:
     """Return what the network would add to a plane whose noise is of this `wiener.noise_level`."""
     (height, width), features = plane.shape, inputs(plane, prediction, luma, level)
     facts = traits(plane, prediction is not None, luma is not None, level)
-    found = run(features, -(-width // 2), facts, depth)
+    found = run(features, -(-width // 2), facts)
     whole = found.reshape(*found.shape[:2], 2, 2).transpose(0, 2, 1, 3).reshape(2 * len(found), -1)
     proposed = whole[:height, :width].astype(F) * F(wiener.noise(level) / ONE)
     return proposed - F(FAINT_SHARE) * wiener.faint(plane, level)
