@@ -111,6 +111,12 @@ def bands(examples, trellis, intra):
         earlier.append(known)
 
 
+def keep_zeros(intra):
+    """Make zeros decode as zero in this process, so that coefficients give their indices away."""
+    deep.weights(intra)["head"].reshape(-1, CHANNELS, 2)[:, model.CENTRE] = 0
+    deep.weights(intra)["biases"][:, -1, model.CENTRE] = 0
+
+
 def collect(names, count, name, intra):
     """Code excerpts with the model of this name, and return the `tiles` of each kind of band."""
 
@@ -119,9 +125,8 @@ def collect(names, count, name, intra):
         return {"scheme.preset": None, "entropy_coder": coder, "loop_filter": ["neural", "wiener"]}
 
     found = [[], [], []]
-    if name == "deep":  # With zeros that stay zero, the indices can be told from the coefficients.
-        deep.weights(intra)["head"].reshape(-1, CHANNELS, 2)[:, model.CENTRE] = 0
-        deep.weights(intra)["biases"][:, -1, model.CENTRE] = 0
+    if name == "deep":
+        keep_zeros(intra)
     with TemporaryDirectory() as folder:
         _, suite = coded_excerpts(names, count, RUNS[intra], settings, folder)
         trellis = {each["name"]: each["entropy_coder"]["trellis"] for each in suite["methods"]}
@@ -166,7 +171,7 @@ def forward(weights, kind, traits, inputs):
 
     def convolve(source, matrix, bias, late):
         found = functional.conv2d(source, matrix.unflatten(1, (-1, 3, 3)), padding=(1 + late, 1))
-        return found[:, :, :SIDE] + bias
+        return found[:, :, : source.shape[2]] + bias
 
     source = convolve(inputs[:, :MAPS], weights["band_first"][kind], biases[0], 0)
     for layer, bias in zip(weights["band_layers"], biases[1:], strict=False):

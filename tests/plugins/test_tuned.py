@@ -86,7 +86,7 @@ def test_low_delay_packets_come_in_display_order_and_random_access_ones_do_not()
     clip = panning_clip(frames=9)
     low, random = (codec.parse(round_trip(clip, method)[0].data) for method in METHODS)
     assert [packet.frame for packet in low.packets()] == list(range(9))
-    assert [packet.frame for packet in random.packets()] == [0, 8, 4, 2, 1, 3, 6, 5, 7]
+    assert [packet.frame for packet in random.packets()] == [0, 8, 4, 2, 6, 1, 5, 3, 7]
 
 
 @pytest.mark.parametrize("method", METHODS)

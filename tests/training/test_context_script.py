@@ -1,4 +1,4 @@
-"""The script that trains the context coder rebuilds, from examples, what that coder knew."""
+"""The scripts that train the context coder rebuild, from examples, what that coder knew."""
 
 import runpy
 from pathlib import Path
@@ -8,7 +8,10 @@ import pytest
 
 import wavebench
 from support import panning_clip
+from wavebench.toolkit import convolution
 from wavebench.video.writers import write_video
+from wavebench_plugins.coders.context import deep
+from wavebench_plugins.coders.context.surroundings import MAPS, ONE
 from wavebench_plugins.coders.context.texture import ContextTexture
 
 SCRIPT = Path(__file__).parents[2] / "scripts" / "train_context_coder.py"
@@ -29,7 +32,38 @@ def test_its_contexts_are_the_coders_own(trellis, tmp_path, monkeypatch):
     clip = panning_clip(64, 48, 5)
     write_video(tmp_path / "clip.y4m", clip.format, clip, 5)
     method = {"name": "tuned-random-access", "entropy_coder.trellis": trellis}
+    method["scheme.preset"] = None
     suite = {"sequences": [str(tmp_path / "clip.y4m")], "rates": {"bpp": [3]}, "methods": [method]}
     list(frame_samples(wavebench.collect(suite, "entropy_coder", quiet=True), trellis))
     assert len(rebuilt) > 2
     assert np.allclose([*rebuilt.values()], known[-len(rebuilt) :], atol=1e-5)
+
+
+def test_the_deep_model_is_trained_on_what_it_sees_and_computes_in_the_coder(tmp_path, monkeypatch):
+    torch = pytest.importorskip("torch")
+    monkeypatch.syspath_prepend(SCRIPT.parent)
+    script = runpy.run_path(str(SCRIPT.with_name("train_deep_context.py")))
+    known, start = [], deep.start
+    monkeypatch.setattr(deep, "start", lambda *seen: known.append(seen) or start(*seen))
+    clip = panning_clip(64, 48, 1, "420")
+    write_video(tmp_path / "clip.y4m", clip.format, clip, 1)
+    method = {"name": "tuned-intra", "scheme.qp": 20, "transform.levels": 3}
+    suite = {"sequences": [str(tmp_path / "clip.y4m")], "methods": [method]}
+    stored = {key: part.copy() for key, part in deep.weights(True).items()}
+    monkeypatch.setattr(deep, "weights", lambda intra: stored)
+    script["keep_zeros"](True)
+    bands = list(script["bands"](wavebench.collect(suite, "entropy_coder", quiet=True), True, True))
+    decoded = {shown.tobytes() for shown, *_ in known}
+    tensors = script["load"](Path(deep.__file__).with_name(deep.FILES[True]))
+    weights = script["trainable"](tensors, deep.CONVOLUTIONS)
+    assert len(bands) > 9
+    for kind, traits, inputs, _ in bands:
+        shown = convolution.new_map(*inputs.shape[:2], MAPS)
+        shown[1:-1, 1 : inputs.shape[1] + 1] = inputs[..., :MAPS]
+        assert shown.tobytes() in decoded
+        net, logits = start(shown, inputs.shape[1], kind, traits), np.zeros((16, 64), "f")
+        net.recent[2, 1 : inputs.shape[1] + 1] = inputs[0, :, MAPS:]
+        deep.correct(net, 0, inputs.shape[1], logits)
+        batch = torch.tensor(inputs / ONE).float().permute(2, 0, 1)[None]
+        floats = script["forward"](weights, kind, torch.tensor(traits[None]).float(), batch)
+        assert np.allclose(floats[0, :12, 0].detach(), logits[:12, : inputs.shape[1]], atol=0.05)

@@ -31,8 +31,8 @@ _FLOW = {"predictor": {"name": "smooth", "flow": True}}
 _BEST = {**_coder("deep"), **_filters(twice=True)}
 
 
-def for_video(reorders: bool, filtered: bool) -> dict[str, Preset]:
-    """Return the presets of `layered`, which name no loop filter unless it is ``filtered``."""
+def for_video(reorders: bool, filtered: bool, prefiltered: bool) -> dict[str, Preset]:
+    """Return the presets of `layered`. They name filters only where the scheme has them on."""
     presets: dict[str, Preset] = {
         "fast": {
             "scheme.references": 2,
@@ -46,6 +46,8 @@ def for_video(reorders: bool, filtered: bool) -> dict[str, Preset]:
     }
     for preset in presets.values() if reorders else ():
         preset["scheme.lanes"] = 2
+    if prefiltered:
+        presets["slow"]["pre_filter"] = {"name": "temporal", "frames": 4}
     for preset in () if filtered else presets.values():
         preset.pop("loop_filter", None)
     return presets

@@ -85,7 +85,9 @@ class Layered(WithPreset, BlockLoop, _Layers):
         return (random_access if self.lanes == 1 else two_lanes)(frames, self.gop)
 
     def presets(self) -> Mapping[str, Mapping[str, Any]]:
-        return for_video(self.delay != "low", self.loop_filter)
+        return for_video(
+            self.delay != "low", self.loop_filter, "pre_filter" in self.implied_stages()
+        )
 
     def settings_for(self, conditions: Conditions) -> Mapping[str, Any] | str:
         settings: dict[str, Any] = {"intra_period": conditions.intra_period}
