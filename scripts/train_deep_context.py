@@ -24,7 +24,7 @@ import wavebench
 from training import descend, load, store, trainable
 from wavebench.api import Pyramid
 from wavebench.toolkit import dwt
-from wavebench.toolkit.convolution import CHANNELS
+from wavebench.toolkit.convolution import CHANNELS, LARGEST
 from wavebench_plugins.coders.context import deep, frame, model, surroundings, texture
 from wavebench_plugins.coders.context.surroundings import MAPS, ONE, Known
 
@@ -179,7 +179,7 @@ def forward(weights, kind, traits, inputs):
     biases = biases[1 + deep.BAND_LAYERS :]
     source = source + convolve(inputs[:, MAPS:], weights["row_first"][kind], biases[0], 1)
     for layer, bias in zip(weights["row_layers"], biases[1:], strict=False):
-        source = source + convolve(source, layer, bias, 1).relu()
+        source = (source + convolve(source, layer, bias, 1).relu()).clamp(max=LARGEST / ONE)
     head = functional.conv2d(source, weights["head"][..., None, None])
     return head + biases[-1, :, : model.LOGITS]
 

@@ -56,6 +56,11 @@ VARIANTS = {
     ),
     "tuned-slow": ({"base": "tuned-random-access", "scheme.preset": "slow"}, Scene(99, 75, "420")),
     "tuned-medium": ("tuned-random-access", Scene(99, 75, "444", 10)),
+    "tuned-fast": ({"base": "tuned-random-access", "scheme.preset": "fast"}, Scene(99, 75, "420")),
+    "tuned-lanes": (
+        {"base": "tuned-random-access", "scheme.preset": "slow", "scheme.gop": 8},
+        Scene(53, 37, "420", frames=17),
+    ),
     "still": ("tuned-intra", Scene(99, 75, "420", frames=1)),
     "hosted-post-filter": ({"base": "spiht3d", "post_filter": ["wiener", "wiener"]}, SCENE),
 }
