@@ -11,6 +11,7 @@ import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.transforms import Bbox
 
 import wavebench
 
@@ -26,19 +27,34 @@ def microseconds(rows):
     return 1e6 * np.mean([row["encode_seconds"] * row["bpp"] / (8 * row["bytes"]) for row in rows])
 
 
+def label(axes, places):
+    """Name each point on the first side where the name covers nothing else."""
+    axes.figure.draw_without_rendering()
+    taken = [Bbox([at - 5, at + 5]) for at in axes.transData.transform(list(places.values()))]
+    for method, place in places.items():
+        for offset, side in (((7, -3), "left"), ((-7, -3), "right"), ((0, -15), "left")):
+            text = axes.annotate(method, place, offset, textcoords="offset points", ha=side)
+            if not text.get_window_extent().count_overlaps(taken) or offset[0] == 0:
+                break
+            text.remove()
+        taken.append(text.get_window_extent())
+
+
 def main(results, anchor, picture):
     rows = [row for row in wavebench.load_results(results) if row["sequence"] != row["set"]]
     figure, axes = plt.subplots(figsize=(6.4, 4), dpi=130, layout="constrained")
+    places = {}
     for method, rate in bd_rates(results, anchor).items():
         time = microseconds([row for row in rows if row["method"] == method])
         print(f"{method}: {rate:+.1f}%, {time:.2f} microseconds a pixel")
         axes.plot(time, rate, "oC0" if method.startswith("tuned") else "sC1")
-        axes.annotate(method, (time, rate), (6, 4), textcoords="offset points")
+        places[method] = time, rate
     axes.set_xlabel("Encoding time on one core (microseconds a pixel)")
     axes.set_ylabel(f"BD-rate against {anchor} (%)")
     axes.set_xlim(0, 1.25 * axes.get_xlim()[1])
     axes.margins(y=0.1)
     axes.grid(alpha=0.3)
+    label(axes, places)
     figure.savefig(picture)
 
 
