@@ -32,9 +32,9 @@ def label(axes, places):
     axes.figure.draw_without_rendering()
     taken = [Bbox([at - 5, at + 5]) for at in axes.transData.transform(list(places.values()))]
     for method, place in places.items():
-        for offset, side in (((7, -3), "left"), ((-7, -3), "right"), ((0, -15), "left")):
+        for offset, side in (((7, -3), "left"), ((0, 7), "center"), ((0, -15), "left")):
             text = axes.annotate(method, place, offset, textcoords="offset points", ha=side)
-            if not text.get_window_extent().count_overlaps(taken) or offset[0] == 0:
+            if not text.get_window_extent().count_overlaps(taken) or offset[1] == -15:
                 break
             text.remove()
         taken.append(text.get_window_extent())
