@@ -123,3 +123,13 @@ def test_a_sketch_is_about_as_large_and_as_good_as_the_real_thing(step):
     assert psnr(pyramid.flat(), rough.flat()) == pytest.approx(
         psnr(pyramid.flat(), real.flat()), abs=1
     )
+
+
+@pytest.mark.parametrize("likely", [None, 0.125, 3000.0])
+@pytest.mark.parametrize("gain", [1, 256])
+def test_a_budget_is_filled_at_high_rates_from_any_first_step(likely, gain):
+    pyramid = dwt((texture((17, 33)) - 128) * gain, levels=3)
+    for budget in range(150, 560, 23):
+        coder = ContextCoder().open()
+        coder.likely_step = likely
+        assert 0.97 * budget <= len(coder.encode([pyramid], budget)[0]) <= budget

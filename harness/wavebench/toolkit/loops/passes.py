@@ -47,7 +47,7 @@ class EncoderPass:
         self._drafted, self._step = drafted, usual_step(job.clip.format.bit_depth)
         self._limited = job.budget is not None and not draft
         usual = USUAL_FILTER_BYTES * len(job.clip.format.shapes) * bool(self.state.filters)
-        self._filter_bytes, self._motion_bytes = min(usual, (job.budget or 0) // 50), 0
+        self._filter_bytes, self._motion_bytes = usual, 0
 
     def run(self, aimer: Aimer) -> list[CodedFrame]:
         """Write the packets, and return how each frame came out."""
@@ -96,12 +96,14 @@ class EncoderPass:
 
     def _encoder(self, number: int, aim: Aim, most: int) -> FrameEncoder:
         turn, state = self.turns[number], self.state
+        # A filter is paid for by the frames that follow, so only the last must keep room for one.
+        # It may go unused, and must then not spoil the landing on the budget.
+        reserved = min(self._filter_bytes, (self.job.budget or 0) // 150)
         return FrameEncoder(
             *(self.job, state, state.segment(turn), turn, state.start(turn), aim),
             step=aim.step or self._step,
             most=most,
-            # A filter is paid for by the frames that follow, so only the last must keep room.
-            reserved=self._filter_bytes * (number == len(self.turns) - 1),
+            reserved=reserved * (number == len(self.turns) - 1),
             out=self.job.out.after(self.turns[number - 1].frame if number else -1),
             draft=self.draft,
             drafted=self._drafted,

@@ -22,7 +22,8 @@ BIT_WEIGHT = 0.11
 """The squared error that a bit is worth, in squared steps."""
 SURCHARGE = 1.03
 """See `trellis.quantise`."""
-_MOST_TRIES = 14
+_MOST_TRIES, _PATIENT_TRIES = 24, 7
+"""After the patient tries, a unit is held once there are codings on both sides of the budget."""
 _SKETCH_SHARES = {(True, False): 0.97, (True, True): 0.82, (False, False): 0.9, (False, True): 0.8}
 """What a final pass spends for each byte of a sketch: by whether it is intra, and deep."""
 _NOTHING = np.zeros(0, F)
@@ -178,12 +179,17 @@ class _Search:
             if size <= budget and (size >= enough or (step <= finest and held is None)):
                 break
             miss = math.log((size + 0.5) / target)
-            if held is None and (abs(miss) < 0.06 or tries == _MOST_TRIES // 2):
+            if held is None and (abs(miss) < 0.06 or (tries >= _PATIENT_TRIES and over and under)):
                 held, over, under = step, None, None
             if held and not over and size < 0.99 * budget and step < 0.8 * held:
                 # At high rates, cheaper bits buy nothing. Only a finer unit fills the budget.
                 step = held = max(held * math.exp(max(4 * miss, -0.5)), finest)
                 under, held_slope = None, 0.06
+                continue
+            if held and not under and size > budget and step > 1.25 * held:
+                # Nor do dearer bits save anything there.
+                step = held = held * math.exp(min(max(4 * miss, 0.05), 1.5))
+                over, held_slope = None, 0.06
                 continue
             if size > budget:
                 over = step, miss
