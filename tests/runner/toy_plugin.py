@@ -35,7 +35,8 @@ def misbehave(fault):
     if fault == "hang":
         log(f"child {subprocess.Popen(['sleep', '600']).pid}")
         sum(range(1 << 60))  # Never lets go of the interpreter's lock.
-    while fault == "wait" and not Path(os.environ["TOY_LOG"] + ".go").exists():
+    # Path.exists would make the signal a file that the point depends on.
+    while fault == "wait" and not os.access(os.environ["TOY_LOG"] + ".go", os.F_OK):
         time.sleep(0.02)
 
 
