@@ -27,6 +27,19 @@ RUNS = [("tuned-intra", 1)] * 3 + [("tuned-random-access", 5), ("tuned-low-delay
 F, LN2 = np.float32, np.float32(np.log(2))
 
 
+def along_rows(levels, values, trellis):
+    """Return each index, and what the scan knew from its left. ``values`` are squashed levels."""
+    height, width = levels.shape
+    index, quantiser = (abs(levels).astype(int) + 1) // 2, np.zeros(levels.shape)
+    state = np.zeros(height, int)
+    for x in range(width * trellis):
+        quantiser[:, x] = state >> 1 & 1
+        state = (state << 1 | (index[:, x] ^ state ^ state >> 2) & 1) & 7
+    left, before = (np.pad(values, ((0, 0), (n, 0)))[:, :width] for n in (1, 2))
+    run = lfilter([1], [1, -model.RUN_DECAY], abs(before), axis=1)
+    return index, quantiser, left, before, run
+
+
 def band_samples(planes, table, band, levels, intra, trellis):
     """Return what the coder knew at each coefficient of a band, and what it then coded."""
     place, (height, width) = table[band], levels.shape
@@ -36,13 +49,7 @@ def band_samples(planes, table, band, levels, intra, trellis):
     for y in range(height):
         model.gather(planes, table, band, y, density, columns, rows[y])
         density += (np.sqrt(abs(values[y]).mean()) - density) / F(min(y + 1, 16))
-    index, quantiser = (abs(levels).astype(int) + 1) // 2, np.zeros(levels.shape)
-    state = np.zeros(height, int)
-    for x in range(width * trellis):
-        quantiser[:, x] = state >> 1 & 1
-        state = (state << 1 | (index[:, x] ^ state ^ state >> 2) & 1) & 7
-    left, before = (np.pad(values, ((0, 0), (n, 0)))[:, :width] for n in (1, 2))
-    run = lfilter([1], [1, -model.RUN_DECAY], abs(before), axis=1)
+    index, quantiser, left, before, run = along_rows(levels, values, trellis)
     # Most coefficients are zeros among zeros. A few of them stand for the rest.
     near = rows[:, 5:8, :width].sum(1) + run + abs(left)
     chance = np.where(index > 0, 0.5, np.clip(near, 0.03, 0.5))

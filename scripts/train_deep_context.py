@@ -17,8 +17,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import torch
 from excerpts import coded_excerpts, random
-from scipy.signal import lfilter
 from torch.nn import functional
+from train_context_coder import along_rows
 
 import wavebench
 from training import descend, load, store, trainable
@@ -62,14 +62,8 @@ def large_logits(planes, table, band, levels, intra, chroma, trellis):
 
 def outcomes(levels, truth, trellis):
     """Return what was coded at each place, what the scan knew of its left, and the ``truth``."""
-    (height, width), values = levels.shape, model.squash.py_func(levels)
-    index, quantiser = (abs(levels).astype(int) + 1) // 2, np.zeros(levels.shape)
-    state = np.zeros(height, int)
-    for x in range(width * trellis):
-        quantiser[:, x] = state >> 1 & 1
-        state = (state << 1 | (index[:, x] ^ state ^ state >> 2) & 1) & 7
-    left, before = (np.pad(values, ((0, 0), (n, 0)))[:, :width] for n in (1, 2))
-    run = lfilter([1], [1, -model.RUN_DECAY], abs(before), axis=1)
+    values = model.squash.py_func(levels)
+    index, quantiser, left, before, run = along_rows(levels, values, trellis)
     coded = index.clip(0, 9), quantiser, values, left, before, run
     return np.dstack([np.ones_like(run), *coded, truth.clip(-3, 3)])
 
