@@ -82,16 +82,21 @@ def excerpt(clips, count):
     down, across, sign = random.choice([1, -1], 3)
     turned, gain = random.random() < 0.5, random.uniform(0.6, 1.1)
     top, left = 2 * random.integers(0, 1 + np.maximum([height - 320, width - 384], 8) // 2)
+    # Some excerpts zoom and pan: each edge moves in or out by a share of the picture.
+    edges = random.normal(0, 0.003, 4) * (count > 1 and random.random() < 0.35)
+    insets = np.outer(np.arange(count), edges)
+    insets -= insets.min(axis=0)
 
-    def altered(samples, factor):
-        size = width // factor, height // factor
-        samples = np.asarray(Image.fromarray(samples).resize(size, Image.Resampling.LANCZOS))
+    def altered(samples, factor, inset):
+        size, box = (width // factor, height // factor), np.r_[inset[:2], 1 - inset[2:]]
+        box = tuple(box * np.tile(samples.shape[::-1], 2))
+        samples = np.asarray(Image.fromarray(samples).resize(size, Image.Resampling.LANCZOS, box))
         samples = samples[top // factor :, left // factor :][: 320 // factor, : 384 // factor]
         samples = 128 + sign * gain * (samples[::down, ::across] - 128.0)
         return whole(samples.T if turned else samples)
 
     factors = [1, *[1 + (chroma == "420")] * 2]
-    frames = [tuple(map(altered, frame, factors)) for frame in frames]
+    frames = [tuple(map(altered, f, factors, [i] * 3)) for f, i in zip(frames, insets, strict=True)]
     return Format(*frames[0][0].shape[::-1], chroma), frames
 
 

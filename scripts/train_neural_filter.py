@@ -114,7 +114,7 @@ def main():
 
     def losses():
         for inputs, traits, wanted in batches(data):
-            with torch.autocast("cpu"):
+            with torch.autocast("cpu", enabled=torch.cpu._is_avx512_bf16_supported()):
                 found = forward(weights, inputs, traits)
             yield (found.float() - wanted).square().mean(), wanted.square().mean()
 

@@ -19,9 +19,15 @@ TWINS = {
         "test_block_trees": "coders.block_tree: _tree_maxima _likeliest_first _code_trees; "
         "toolkit.coding.bitplanes: _refinement_pass _reconstruct",
     },
+    "kernels/test_cells.py": {
+        "test_block_means": "toolkit.modes.choice: _block_means",
+        "test_cell_errors": "toolkit.loops.estimates: _cell_errors",
+        "test_the_first_error": "toolkit.modes.matching: _scale",
+        "test_trails": "toolkit.modes.field: _velocities _move_on",
+    },
     "kernels/test_context_scan.py": {
         "test_the_scan_spends_the_bits_and_learns_what_the_plain_one_does": (
-            "coders.context.scan: code_bits open_band code_band"
+            "coders.context.scan: code_bits _code_bands"
         ),
     },
     "kernels/test_fits.py": {
@@ -52,6 +58,7 @@ TWINS = {
     "plugins/test_deep_context.py": {
         "test_the_network_matches_its_twin": "coders.context.deep: recent correct",
         "test_a_map_holds_compressed_values": "coders.context.surroundings: put",
+        "test_the_hints_match_their_twin": "coders.context.hints: add_band guess",
     },
     "plugins/test_entropy_coders.py": {
         "test_raw_spiht_takes_the_bits_of_the_plain_algorithm_less_those_that_are_implied": (
@@ -117,7 +124,7 @@ TWINS = {
             "toolkit.motion.search_kernels: quantise box_means search_blocks"
         ),
         "test_wavelet_block_search_equals_the_plain_one": (
-            "toolkit.motion.search_kernels: search_samples"
+            "toolkit.motion.search_kernels: _search_samples"
         ),
         "test_block_costs_match_their_twin": "toolkit.motion.refinement: _costs",
     },
@@ -129,9 +136,9 @@ TWINS = {
     },
     "toolkit/test_wavelets.py": {
         "test_rdwt_matches_its_twin_both_ways": "toolkit.wavelets.kernels: expand collapse",
-        "test_dwt_equals_pywavelets": "toolkit.wavelets.kernels: analyse",
+        "test_dwt_equals_pywavelets": "toolkit.wavelets.kernels: analyse_all",
         "test_both_transforms_invert_and_phase_zero_is_the_dwt": (
-            "toolkit.wavelets.kernels: synthesise"
+            "toolkit.wavelets.kernels: synthesise_all"
         ),
     },
 }

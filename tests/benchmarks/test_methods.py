@@ -21,7 +21,7 @@ TARGETS = {
     "mrme": (1, 0.5),
     "lbs": (1.5, 0.7),
     "odwt": (1.5, 0.7),
-    "rwmh": (2, 1),
+    "rwmh": (1.5, 1),
     "rwmh-obmc-qpel": (5, 2.5),
     "rwmh-lt": (5, 2.5),
     "rwtm": (6, 3),

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import ndimage
 
 from support import plain_layer, psnr, texture
 from wavebench.api import Pyramid
 from wavebench.toolkit import convolution, dwt
 from wavebench.toolkit.convolution import LARGEST
 from wavebench.video import SequenceSpec, open_sequence
-from wavebench_plugins.coders.context import ContextCoder, deep, model, surroundings
+from wavebench_plugins.coders.context import ContextCoder, deep, hints, model, surroundings
 from wavebench_plugins.coders.context.surroundings import MAPS, ONE, Known
 
 
@@ -49,20 +50,57 @@ def test_the_network_matches_its_twin(height, width, kind):
     rng, traits = np.random.default_rng(height), deep.traits(2, height > 4, False, True)
     levels = np.rint(rng.laplace(0, 3, (height, width))).astype("f")
     coded = np.pad(2 * levels / (4 + abs(levels)), 2)
-    shown = convolution.new_map(height, width, MAPS)
-    shown[1:-1, 1 : width + 1] = rng.integers(-700, 700, (height, width, MAPS))
+    shown = convolution.new_map(height, width, maps := MAPS[height > 4])
+    shown[1:-1, 1 : width + 1] = rng.integers(-700, 700, (height, width, maps))
     before = rng.normal(0, 2, (height, model.LOGITS + 2, 24)).astype("f")
     net, logits, recent = deep.start(shown, width, kind, traits), before.copy(), []
     for y, above in enumerate([0 * levels[0], *levels[:-1]]):
         north = (y + 1) * coded.shape[1] + 2
         deep.recent(above, coded.ravel(), north, coded.shape[1], logits[y], net.recent[2])
+        net.recent[2, 1 : width + 1, 8:] = rng.integers(-700, 700, net.recent.shape[2] - 8)
         recent.append(net.recent[2, 1 : width + 1].copy())
         deep.correct(net, y, width, logits[y])
     before, logits = (each[:, : model.LOGITS, :width] for each in (before, logits))
-    np.testing.assert_allclose(recent, plain_recent(levels, before), atol=1)
+    np.testing.assert_allclose(np.array(recent)[..., :8], plain_recent(levels, before), atol=1)
     before[:, model.SIGN_LOGIT + 1 :] = 0
     change = plain_network(shown[1:-1, 1 : width + 1], np.array(recent), kind, traits)
     np.testing.assert_allclose(logits, before + change.transpose(0, 2, 1), atol=1e-4)
+
+
+def plain_hints(levels, guides, band):
+    """Weigh each coded place by its distance, and regress the residual on each source alone."""
+
+    def sums(index):
+        own, lanes = levels.bands[index][..., None], hints.sources(guides, index)
+        lanes[..., -1:] = own
+        return np.dstack([lanes * own, lanes * lanes])
+
+    (height, width), eldest = levels.bands[band].shape, band - (band - 1) % 3
+    tent, others = [1, 2, 3, 4, 3, 2, 1], np.zeros((height, width, 16))
+    for other in range(max(eldest - 3, 1), band):
+        scale, weight = (2, 0.04) if other < eldest else (1, 0.2)
+        part = sums(other).repeat(scale, 0).repeat(scale, 1)[:height, :width]
+        others[: len(part), : part.shape[1]] += weight * part
+    gaps = np.subtract.outer(range(height), range(height))
+    above = np.tensordot(np.tril(0.75 ** (gaps - 1), -1), sums(band), 1)
+    columns = above + ndimage.convolve1d(others, tent, 0, mode="constant")
+    totals = ndimage.convolve1d(columns, tent, 1, mode="constant")
+    energy = totals[..., 15:] / 100
+    guesses = 6 * hints.sources(guides, band) * totals[..., :8] / (totals[..., 8:] + 4 * energy + 8)
+    return compressed(np.dstack([guesses[..., :7], np.sqrt(energy)]))
+
+
+@given(st.integers(4, 30), st.integers(4, 30), st.integers(1, 6))
+def test_the_hints_match_their_twin(height, width, band):
+    guides = [dwt(texture((height, width), seed) / 4, levels=2) for seed in range(7)]
+    levels = Pyramid(
+        np.rint((a - b) / 3) for a, b in zip(guides[2].bands, guides[4].bands, strict=True)
+    )
+    own, hinted = levels.bands[band], hints.Regression(levels, guides).start(band)
+    found = np.zeros((len(own), own.shape[1] + 2, 10), np.int16)
+    for y, row in enumerate(found):
+        hints.guess(hinted, y, own[y - 1], row, 2)
+    np.testing.assert_allclose(found[:, 1:-1, 2:], plain_hints(levels, guides, band), atol=0.6)
 
 
 def test_a_map_holds_compressed_values():

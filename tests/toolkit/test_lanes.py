@@ -83,4 +83,4 @@ def test_a_rate_control_knows_of_every_earlier_frame_unless_it_allows_an_overlap
             return Aim(12, overlap=overlap)
 
     round_trip_at_qp(CLIP, {**TWO, "rate_control": "steady"}, registry=offering(Steady))
-    assert lags == {0, overlap}
+    assert lags == set(range(6 if overlap else 1))

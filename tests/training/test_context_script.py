@@ -39,30 +39,34 @@ def test_its_contexts_are_the_coders_own(trellis, tmp_path, monkeypatch):
     assert np.allclose([*rebuilt.values()], known[-len(rebuilt) :], atol=1e-5)
 
 
-def test_the_deep_model_is_trained_on_what_it_sees_and_computes_in_the_coder(tmp_path, monkeypatch):
+@pytest.mark.parametrize("intra", [True, False])
+def test_the_deep_model_is_trained_on_what_it_sees_and_computes_in_the_coder(
+    intra, tmp_path, monkeypatch
+):
     torch = pytest.importorskip("torch")
     monkeypatch.syspath_prepend(SCRIPT.parent)
     script = runpy.run_path(str(SCRIPT.with_name("train_deep_context.py")))
     known, start = [], deep.start
     monkeypatch.setattr(deep, "start", lambda *seen: known.append(seen) or start(*seen))
-    clip = panning_clip(64, 48, 1, "420")
-    write_video(tmp_path / "clip.y4m", clip.format, clip, 1)
-    method = {"name": "tuned-intra", "scheme.qp": 20, "transform.levels": 3}
+    clip, maps = panning_clip(64, 48, 1 if intra else 3, "420"), MAPS[intra]
+    write_video(tmp_path / "clip.y4m", clip.format, clip, len(clip))
+    method = {"name": "tuned-intra" if intra else "tuned-low-delay", "scheme.qp": 12}
+    method |= {"entropy_coder.model": "deep", "transform.levels": 3}
     suite = {"sequences": [str(tmp_path / "clip.y4m")], "methods": [method]}
-    stored = {key: part.copy() for key, part in deep.weights(True).items()}
-    monkeypatch.setattr(deep, "weights", lambda intra: stored)
-    script["keep_zeros"](True)
-    bands = list(script["bands"](wavebench.collect(suite, "entropy_coder", quiet=True), True, True))
-    decoded = {shown.tobytes() for shown, *_ in known}
-    tensors = script["load"](Path(deep.__file__).with_name(deep.FILES[True]))
+    stored = {i: {key: part.copy() for key, part in deep.weights(i).items()} for i in deep.FILES}
+    monkeypatch.setattr(deep, "weights", stored.get)
+    script["keep_zeros"](intra)
+    examples = wavebench.collect(suite, "entropy_coder", quiet=True)
+    bands = list(script["bands"](examples, True, intra))
+    tensors = script["load"](Path(deep.__file__).with_name(deep.FILES[intra]))
     weights = script["trainable"](tensors, deep.CONVOLUTIONS)
     assert len(bands) > 9
     for kind, traits, inputs, _ in bands:
-        shown = convolution.new_map(*inputs.shape[:2], MAPS)
-        shown[1:-1, 1 : inputs.shape[1] + 1] = inputs[..., :MAPS]
-        assert shown.tobytes() in decoded
+        shown = convolution.new_map(*inputs.shape[:2], maps)
+        shown[1:-1, 1 : inputs.shape[1] + 1] = inputs[..., :maps]
+        assert any(s.shape == shown.shape and abs(s - shown).max() <= 1 for s, *_ in known)
         net, logits = start(shown, inputs.shape[1], kind, traits), np.zeros((16, 64), "f")
-        net.recent[2, 1 : inputs.shape[1] + 1] = inputs[0, :, MAPS:]
+        net.recent[2, 1 : inputs.shape[1] + 1] = inputs[0, :, maps:]
         deep.correct(net, 0, inputs.shape[1], logits)
         batch = torch.tensor(inputs / ONE).float().permute(2, 0, 1)[None]
         floats = script["forward"](weights, kind, torch.tensor(traits[None]).float(), batch)

@@ -91,16 +91,20 @@ class Pyramid:
     @classmethod
     def from_flat(cls, values: Array, layout: Layout) -> Self:
         """Undo `flat`. The bands share memory with ``values`` if that is float32."""
-        bands, start = [], 0
+        values, bands, start = np.ascontiguousarray(values, np.float32), [], 0
         for height, width in layout:
             bands.append(values[start : start + height * width].reshape(height, width))
             start += height * width
-        return cls(bands)
+        if len(bands) % 3 != 1 or cls is not Pyramid:
+            return cls(bands)
+        pyramid = cls.__new__(cls)  # These bands need no checks, which cost more than making them.
+        pyramid.bands = tuple(bands)
+        return pyramid
 
     @classmethod
     def zeros(cls, layout: Layout) -> Self:
         """Return a pyramid that holds only zeros."""
-        return cls(np.zeros(shape, np.float32) for shape in layout)
+        return cls.from_flat(np.zeros(sum([h * w for h, w in layout]), np.float32), layout)
 
     @property
     def levels(self) -> int:
@@ -110,11 +114,11 @@ class Pyramid:
     @property
     def layout(self) -> Layout:
         """The shape of each band."""
-        return tuple((band.shape[0], band.shape[1]) for band in self.bands)
+        return tuple([band.shape for band in self.bands])
 
     def flat(self) -> Array:
         """Return a copy of all coefficients in one row: band after band, each in raster order."""
-        return np.concatenate([band.ravel() for band in self.bands])
+        return np.concatenate(self.bands, None)
 
 
 def band_level(index: int, levels: int) -> int:

@@ -51,7 +51,7 @@ class Aim:
     slack: int = 0
     """The bytes that a frame which fills its allowance may leave unused, to save time."""
     overlap: bool = False
-    """Whether the next frame may be aimed before this one is done, if it is in another lane."""
+    """Whether up to five more frames may be aimed before this one is done, given several lanes."""
 
 
 @dataclass(frozen=True)

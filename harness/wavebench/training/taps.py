@@ -30,6 +30,7 @@ from wavebench.api.layers import Layers
 from wavebench.codec import SLOT_KINDS, slot_kind
 from wavebench.errors import suggest
 from wavebench.toolkit.loops.capabilities import ModePredictor, capability
+from wavebench.toolkit.loops.prediction import Guide
 from wavebench.toolkit.modes import mixing
 from wavebench.toolkit.modes.field import CELL
 
@@ -168,6 +169,7 @@ class _TappedTexture(TextureCoder):
         guides = prediction() if prediction else [Pyramid.zeros(layout) for layout in layouts]
         step = np.float32(self.step_shown(decoded) or 0)
         for index, (pyramid, guide) in enumerate(zip(decoded, guides, strict=True)):
+            variants = prediction.asked.get(index) if isinstance(prediction, Guide) else None
             self._listener.hear(
                 index,
                 coefficients=pyramid.flat(),
@@ -175,6 +177,7 @@ class _TappedTexture(TextureCoder):
                 prediction=guide.flat(),
                 predicted=prediction is not None,
                 step=step,
+                **({"variants": [variant.flat() for variant in variants]} if variants else {}),
             )
         return decoded
 

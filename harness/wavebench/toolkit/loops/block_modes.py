@@ -31,6 +31,7 @@ from wavebench.toolkit.loops.capabilities import ModeCoder, ModePredictor, ModeS
 from wavebench.toolkit.loops.prediction import (
     MotionModel,
     Moved,
+    Pixels,
     Prediction,
     Request,
     checked,
@@ -41,6 +42,7 @@ from wavebench.toolkit.modes.choice import ModeChoice, coarse_vectors
 from wavebench.toolkit.modes.field import CELL, FIRST, LONGEST, MERGES, NONE, ROOT, SECOND, Field
 from wavebench.toolkit.modes.memory import ModeMemory
 from wavebench.toolkit.modes.offers import Offers
+from wavebench.toolkit.modes.variants import variants
 
 RETRIES = (1, 4, 32)
 """If motion does not fit, it is chosen again as if for a step this many times as coarse."""
@@ -174,7 +176,16 @@ class BlockModes(MotionModel):
 
         uses, motion = mixing.uses(field.cells), field.motion(self.format.shapes[0])
         show_modes(turn, field.cells, uses)
-        return Moved([motion], partial(self.predict, references, field.cells), uses, keep)
+
+        def changes(plane: int) -> list[Array]:
+            planes = [reference.planes[plane] for reference in references]
+            return variants(planes, field.cells, field.distances, plane)
+
+        def predict(predictor: Predictor) -> Prediction:
+            planes = self.predict(references, field.cells, predictor).planes
+            return Pixels(self.recipe.transform, self.format, planes, changes)
+
+        return Moved([motion], predict, uses, keep)
 
     def predict(
         self, references: Sequence[Picture], cells: Array, predictor: Predictor

@@ -5,6 +5,7 @@ stage lacks one, the loop does that work itself.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Protocol, TypeVar, cast, runtime_checkable
 
 from wavebench.api import Array, EntropyCoder, Picture, Plane, Shape
@@ -67,4 +68,10 @@ class LinkedCoder(Protocol):
 
 def capability(stage: object, protocol: Callable[[], T]) -> T | None:
     """Return ``stage`` if it has the methods of ``protocol``, or else None."""
-    return cast(T, stage) if isinstance(stage, cast(type, protocol)) else None
+    return cast(T, stage) if all(getattr(stage, n, None) for n in _methods(protocol)) else None
+
+
+@cache
+def _methods(protocol: Callable[[], object]) -> list[str]:
+    """Checking these is many times quicker than ``isinstance``."""
+    return [name for name in dir(protocol) if not name.startswith("_")]

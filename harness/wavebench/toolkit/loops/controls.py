@@ -26,7 +26,7 @@ def steered_pass(job: RateJob, control: Control | EqualBits) -> list[CodedFrame]
         (lambda turn, _: turn.frame) if isinstance(control, Control) else (lambda _, number: number)
     )
 
-    told = 0
+    told, laned = 0, any(turn.lane for turn in job.turns)
 
     def tell(done: list[CodedFrame]) -> None:
         nonlocal told
@@ -40,8 +40,10 @@ def steered_pass(job: RateJob, control: Control | EqualBits) -> list[CodedFrame]
         allowance, fill = control.allowance(index, progress.spent), control.step(index) is None
         if not isinstance(control, Control):
             return Aim(None, allowance, fill)
-        step = control.nominal_step(index)
-        return Aim(step, allowance, fill, control.slack(index), control.overlaps(index))
+        control.hold(index)
+        if overlap := laned and control.overlaps(index):
+            allowance = control.modest(index, allowance)
+        return Aim(control.nominal_step(index), allowance, fill, control.slack(index), overlap)
 
     tell(done := (job.draft if control.draft else job.code)(aim))
     return done

@@ -102,14 +102,15 @@ class FrameEncoder:
             turn, plan.prediction, decoded, not plan.moved, None if self.draft else side_for
         )
         size = self.out.cost(packet := self._packet(plan))
-        errors = np.square(plan.current.luma.samples - picture.luma.samples)
-        error, inherited = float(errors.mean()), tuple[float, ...]()
+        errors = estimates.cell_errors(plan.current.luma, picture.luma.samples)
+        error = float(errors.sum()) / state.format.pixels
+        inherited: tuple[float, ...] = ()
         if not self.draft:
             with untimed():
                 job.reconstructed(turn.frame, state.rounded(picture))
         elif plan.moved:
-            missed = np.square(plan.current.luma.samples - plan.prediction.planes[0])
-            inherited = estimates.inherited(missed, errors, plan.moved.uses, len(turn.references))
+            missed = estimates.cell_errors(plan.current.luma, plan.prediction.planes[0])
+            inherited = estimates.lasting(missed, errors, plan.moved.uses, len(turn.references))
         if self.draft and state.filters and "header" not in self.out.uncounted:
             size += USUAL_FILTER_BYTES
         coded = CodedFrame(turn, size, aim.step or step_of_error(error), error, inherited)

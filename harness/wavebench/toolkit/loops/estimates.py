@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 
 from wavebench.api import Array, Plane, block_grid
-from wavebench.toolkit.modes.choice import block_means
+from wavebench.toolkit.compile import simd
+from wavebench.toolkit.compile.jit import kernel
 from wavebench.toolkit.modes.field import CELL
 
 
@@ -43,13 +44,33 @@ def pooled(values: Array, side: int) -> Array:
     return values
 
 
-def inherited(before: Array, after: Array, uses: Array | None, count: int) -> tuple[float, ...]:
+def cell_errors(plane: Plane, other: Array) -> Array:
+    """Return the sum of squared differences in each cell."""
+    out = np.empty(block_grid(plane.shape, (CELL, CELL)))
+    a, b = (np.require(each, np.float32, ["C", "W"]) for each in (plane.samples, other))
+    _cell_errors(a, b, out)
+    return out
+
+
+@kernel
+def _cell_errors(a: Array, b: Array, out: Array) -> None:
+    height, width = a.shape
+    for row in range(len(out)):
+        for x in range(0, width, CELL):
+            total = simd.splat(np.float32(0), CELL)
+            for y in range(row * CELL, min((row + 1) * CELL, height)):
+                at, count = y * width + x, width - x
+                error = simd.load_first(a, at, CELL, count) - simd.load_first(b, at, CELL, count)
+                total += error * error
+            out[row, x // CELL] = simd.total(total)
+
+
+def lasting(before: Array, after: Array, uses: Array | None, count: int) -> tuple[float, ...]:
     """Return the share of each of ``count`` references' error that a residual did not put right.
 
-    ``before`` and ``after`` are the squared errors of the prediction and of the decoded picture.
+    ``before`` and ``after`` are the `cell_errors` of the prediction and of the decoded picture.
     """
-    before, after = (block_means(errors, (CELL, CELL)) + 1e-3 for errors in (before, after))
-    left = np.minimum(after / before, 1).ravel() ** 0.8 / before.size
+    left = np.minimum((after + 0.064) / (before + 0.064), 1).ravel() ** 0.8 / before.size
     if uses is None:
         return (float(left.sum()) / count,) * count
     return tuple(np.bincount(uses.ravel() + 1, np.tile(left / 2, 2), count + 1)[1:].tolist())

@@ -1,14 +1,15 @@
 """One pass of the closed loop's encoder over a clip.
 
-A frame may start before the one ahead of it is done, if their lanes, their references and the rate
-control allow it. What each then knows of the other is the same whether or not they run on threads.
+Where frames are in several lanes and the rate control allows it, a few are under way at once. Each
+waits for its references and for its lane. What it knows of the others is the same on any threads.
 """
 
 import math
-from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from wavebench.api import Aim, Aimer, CodedFrame, EncodeJob, Progress, Recipe, Turn, WavebenchError
@@ -21,14 +22,48 @@ if TYPE_CHECKING:
     from wavebench.toolkit.loops.frame_loop import FrameLoop
 
 
-def _independent(first: Turn, second: Turn) -> bool:
-    predicted = bool(first.references and second.references)
-    return predicted and first.lane != second.lane and first.frame not in second.references
+_UNDER_WAY = 6
+"""The most frames that are aimed and not yet written. It lets lanes of unequal work keep going."""
+_MOST_HELD = 0.6
+"""The share of the bytes left that their allowances may tie up when another frame is aimed."""
 
 
 def _thread_safe(recipe: Recipe) -> bool:
     """A subclass may add state of its own, so each class has to say so itself."""
     return all(vars(type(stage)).get("thread_safe") for stage in recipe.running.values())
+
+
+class _Lanes(ExitStack):
+    """Runs each lane's frames in order, on a thread of its own if there are ``threads``."""
+
+    def __init__(self, threads: int) -> None:
+        super().__init__()
+        self._pools = [ThreadPoolExecutor(1, "wavebench-lane") for _ in range(threads)]
+        for pool in self._pools:
+            self.callback(pool.shutdown, cancel_futures=True)
+        self.pending: dict[int, tuple[Future[Outcome], int]] = {}
+        """By frame, in coding order: its outcome, and the bytes that are held for it."""
+
+    def start(self, turn: Turn, code: Callable[[], Outcome], held: int, alone: bool) -> None:
+        awaited = [self.pending[frame][0] for frame in turn.references if frame in self.pending]
+
+        def work() -> Outcome:
+            for reference in awaited:
+                reference.result()
+            return code()
+
+        if len(self._pools) > 1 and (self.pending or not alone):
+            future = self._pools[turn.lane % len(self._pools)].submit(work)
+        else:
+            (future := Future[Outcome]()).set_result(code())
+        self.pending[turn.frame] = future, held
+
+    @property
+    def held(self) -> int:
+        return sum(held for _, held in self.pending.values())
+
+    def oldest(self) -> Outcome:
+        return self.pending.pop(next(iter(self.pending)))[0].result()
 
 
 class EncoderPass:
@@ -53,22 +88,21 @@ class EncoderPass:
         """Write the packets, and return how each frame came out."""
         job, turns = self.job, self.turns
         progress = Progress(job.budget, self.scheme.qp_step(job.clip.format), turns, [])
-        threaded, held = thread_count() > 1 and _thread_safe(job.recipe), 0
-        pending: deque[Callable[[], Outcome]] = deque()
-        with ThreadPoolExecutor(2, "wavebench-frame") as pool:
+        count = len({turn.lane for turn in turns})
+        with _Lanes(min(thread_count(), count) if _thread_safe(job.recipe) else 1) as lanes:
             for number, turn in enumerate(turns):
-                most = self._most(progress) - held
+                most = self._most(progress) - lanes.held
                 aim = self._checked(aimer(turn, progress), most)
-                following = turns[number + 1] if number + 1 < len(turns) else turn
-                overlaps = aim.overlap and _independent(turn, following)
+                following = turns[number + 1].references if number + 1 < len(turns) else ()
+                overlaps = aim.overlap and count > 1 and bool(turn.references and following)
                 held = (aim.allowance or 0) * (overlaps and self._limited)
-                frame = self._encoder(number, aim, held or most)
-                if threaded and (overlaps or pending):
-                    pending.append(pool.submit(frame.code).result)
-                else:
-                    pending.append([frame.code()].pop)
-                while len(pending) > overlaps:
-                    self._write(pending.popleft()(), progress)
+                lanes.start(turn, self._encoder(number, aim, held or most), held, not overlaps)
+                while lanes.pending and (
+                    not overlaps
+                    or len(lanes.pending) >= _UNDER_WAY
+                    or lanes.held > _MOST_HELD * self._most(progress)
+                ):
+                    self._write(lanes.oldest(), progress)
         if "estimator" in job.recipe:
             job.average("motion_share", self._motion_bytes / len(job.out.data))
         return progress.done
@@ -94,13 +128,15 @@ class EncoderPass:
         step, fill = aim.step and float(aim.step), aim.fill or aim.step is None
         return replace(aim, step=step, allowance=allowance, fill=fill, overlap=overlap)
 
-    def _encoder(self, number: int, aim: Aim, most: int) -> FrameEncoder:
+    def _encoder(self, number: int, aim: Aim, most: int) -> Callable[[], Outcome]:
         turn, state = self.turns[number], self.state
         # A filter is paid for by the frames that follow, so only the last must keep room for one.
         # It may go unused, and must then not spoil the landing on the budget.
         reserved = min(self._filter_bytes, (self.job.budget or 0) // 150)
-        return FrameEncoder(
-            *(self.job, state, state.segment(turn), turn, state.start(turn), aim),
+        encoder = partial(
+            FrameEncoder,
+            *(self.job, state, state.segment(turn), turn),
+            aim=aim,
             step=aim.step or self._step,
             most=most,
             reserved=reserved * (number == len(self.turns) - 1),
@@ -108,9 +144,11 @@ class EncoderPass:
             draft=self.draft,
             drafted=self._drafted,
         )
+        return lambda: encoder(state.references(turn)).code()
 
     def _write(self, outcome: Outcome, progress: Progress) -> None:
         self.job.out.write(outcome.packet)
+        self.state.release(outcome.coded.turn)
         self._step, self._filter_bytes = outcome.coded.step, outcome.filter_bytes
         self._motion_bytes += len(outcome.packet.motion)
         progress.done.append(outcome.coded)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -52,11 +52,39 @@ class Prediction(ABC):
         return None
 
 
+@dataclass(frozen=True)
+class Guide:
+    """A `Predicted` that may also know `variants` of the prediction."""
+
+    transform: Transform
+    planes: Sequence[Array]
+    changes: Callable[[int], Sequence[Array]] | None = None
+    asked: dict[int, list[Pyramid]] = field(default_factory=dict)
+    """By plane, the `variants` that have been made."""
+
+    def __call__(self) -> list[Pyramid]:
+        """Return the subbands of each plane's prediction."""
+        return [self.transform.forward(plane) for plane in self.planes]
+
+    def variants(self, plane: int) -> list[Pyramid]:
+        """Return the subbands of what other modes would add to a plane: `modes.variants`."""
+        if self.changes and plane not in self.asked:
+            self.asked[plane] = [self.transform.forward(change) for change in self.changes(plane)]
+        return self.asked.get(plane, [])
+
+
 class Pixels(Prediction):
     """A prediction whose residual goes through the recipe's transform."""
 
-    def __init__(self, transform: Transform, format: Format, planes: Sequence[Array]) -> None:
+    def __init__(
+        self,
+        transform: Transform,
+        format: Format,
+        planes: Sequence[Array],
+        changes: Callable[[int], Sequence[Array]] | None = None,
+    ) -> None:
         self._transform, self._format, self._planes = transform, format, planes
+        self._changes = changes
 
     @property
     def planes(self) -> Sequence[Array]:
@@ -73,7 +101,7 @@ class Pixels(Prediction):
         return reconstruct(self._transform, self._format, self._planes, residual)
 
     def context(self) -> Predicted:
-        return lambda: [self._transform.forward(plane) for plane in self._planes]
+        return Guide(self._transform, self._planes, self._changes)
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ cannot pay for its motion loses far more than a few spare bytes would have gaine
 _DOMINANT = 0.6
 """A frame that is expected to take more than this share of what is left fills that share."""
 _MINOR = 0.3
-"""A frame with a smaller share may be coded together with the next."""
+"""A frame with a smaller share may be coded together with the next ones."""
 _PROTECTED = 0.6
 """Any other frame leaves the later ones at least this part of their share."""
 
@@ -80,10 +80,19 @@ class Control:
         others = self._bytes_left * (1 - self._share(index))
         return int(max(self._budget / 300, min(others / 4, self._bytes_left / 12)))
 
-    def overlaps(self, index: int) -> bool:
-        """Say whether steering can do without a frame's size until the next frame is done too."""
+    def hold(self, index: int) -> None:
+        """Keep a frame's step as it is now, whatever is `coded` before it."""
         self._aimed[index] = self._steering
-        return self.draft or (self._frames_left > 3 and self._share(index) < _MINOR)
+
+    def overlaps(self, index: int) -> bool:
+        """Say whether steering can do without a frame's size until a few more are aimed."""
+        unaimed = self._frames_left - len(self._aimed)
+        return self.draft or (unaimed > 2 and self._share(index) < _MINOR)
+
+    def modest(self, index: int, allowance: int) -> int:
+        """Cut an allowance so that several frames can be under way, each with ample room."""
+        ample = self._bytes_left * (0.05 + 3 * self._share(index)) + _MARGIN
+        return allowance if self.draft else min(allowance, int(ample))
 
     def _share(self, index: int) -> float:
         if self._frames_left == 1:

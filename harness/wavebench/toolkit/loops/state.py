@@ -112,12 +112,15 @@ class LoopState:
             lanes[turn.lane] = Segment(self.recipe.entropy_coder.open(), motion, step)
         return lanes[turn.lane]
 
-    def start(self, turn: Turn) -> list[Picture]:
-        """Return the pictures that predict a frame, and drop those that no later one needs."""
-        for frame in list(self._pictures):
-            if self._last_use[frame] < self._turn_of[turn.frame]:
-                del self._pictures[frame]
+    def references(self, turn: Turn) -> list[Picture]:
+        """Return the pictures that predict a frame."""
         return [self._pictures[frame] for frame in turn.references]
+
+    def release(self, turn: Turn) -> None:
+        """Drop the pictures that no frame after this one needs."""
+        for frame in list(self._pictures):
+            if self._last_use[frame] <= self._turn_of[turn.frame]:
+                del self._pictures[frame]
 
     def flat(self, turn: Turn, means: bytes) -> Prediction:
         """Return an intra frame's prediction."""
@@ -192,7 +195,8 @@ def decode(scheme: "FrameLoop", job: DecodeJob) -> Iterator[Frame]:
         if turn.frame < job.start:
             continue
         segment, side = state.segment(turn), state.unpack(turn, packet.side)
-        references = state.start(turn)
+        references = state.references(turn)
+        state.release(turn)
         if side.means is not None:
             prediction, context = state.flat(turn, side.means), None
         else:

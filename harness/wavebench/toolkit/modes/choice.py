@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavebench.api import Array, Picture, Plane, Shape, block_grid
+from wavebench.toolkit.compile import simd
+from wavebench.toolkit.compile.jit import kernel
 from wavebench.toolkit.modes import field as fields
 from wavebench.toolkit.modes import matching, overlap, syntax
 from wavebench.toolkit.modes.costs import Rules
@@ -13,7 +15,6 @@ from wavebench.toolkit.modes.field import CELL, MOST_REFERENCES, Field
 from wavebench.toolkit.modes.offers import Offers
 from wavebench.toolkit.modes.search import search_pass
 from wavebench.toolkit.motion.search import full_search
-from wavebench.toolkit.padding import pad
 
 _BIT_WEIGHT = 0.12
 """The squared error that a bit of motion is worth, in squared steps."""
@@ -95,9 +96,7 @@ class ModeChoice:
         )
 
     def _scene(self, stacks: Sequence[Array], reach: int) -> matching.Scene:
-        luma, border = self.current.luma, (matching.BORDER, matching.SPAN)
-        scaled = (matching.eight_bits(luma) * matching.SCALE).astype(np.int16)
-        frame = pad(scaled, border, border, edge=False)
+        luma, frame = self.current.luma, matching.first_error(self.current.luma)
         sources = (*stacks, *[stacks[0]] * (MOST_REFERENCES - len(stacks)), matching.flats())
         knee = int(min(16 * _KNEE * self._eight_bit_step + 1, 4096))
         return matching.Scene(sources, frame, *luma.shape, overlap.ramp(reach), knee)
@@ -105,12 +104,26 @@ class ModeChoice:
 
 def block_means(samples: Array, block: Shape) -> Array:
     """Return the mean of each block. Blocks that reach past the edge repeat it."""
-    rows, cols = block_grid((samples.shape[0], samples.shape[1]), block)
-    extra = (0, rows * block[0] - samples.shape[0]), (0, cols * block[1] - samples.shape[1])
-    if extra[0][1] or extra[1][1]:
-        samples = pad(samples, *extra)
-    strips = samples.reshape(rows, block[0], -1).sum(1)
-    return strips.reshape(rows, cols, -1).sum(2) / np.float32(block[0] * block[1])
+    out = np.empty(block_grid((samples.shape[0], samples.shape[1]), block), np.float32)
+    line = np.empty(out.shape[1] * block[1] + 16, np.float32)
+    _block_means(np.require(samples, np.float32, ["C", "W"]), *block, line, out)
+    return out
+
+
+@kernel
+def _block_means(samples: Array, tall: int, wide: int, line: Array, out: Array) -> None:
+    height, width = samples.shape
+    for row in range(len(out)):
+        for x in range(0, width, 16):
+            total = simd.splat(np.float32(0), 16)
+            for y in range(row * tall, (row + 1) * tall):
+                total += simd.load_first(samples, min(y, height - 1) * width + x, 16, width - x)
+            simd.store(line, x, total)
+        for col in range(out.shape[1]):
+            whole = np.float32(0)
+            for x in range(col * wide, (col + 1) * wide):
+                whole += line[np.uint64(min(x, width - 1))]
+            out[row, col] = whole / np.float32(tall * wide)
 
 
 def _shrunk(plane: Plane) -> Array:
@@ -128,5 +141,5 @@ def _cell_levels(planes: Sequence[Plane], grid: Shape) -> Array:
     levels = np.empty((*grid, len(planes)), np.float32)
     for index, plane in enumerate(planes):
         side = CELL // plane.subsampling[0], CELL // plane.subsampling[1]
-        levels[..., index] = block_means(matching.eight_bits(plane), side) / fields.LEVEL_STEP
-    return levels
+        levels[..., index] = block_means(plane.samples, side) / (1 << plane.bit_depth - 8)
+    return np.minimum(np.maximum(levels, 0), 255) / fields.LEVEL_STEP

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from wavebench.api import Array, BlockMotion, Shape, block_grid
-from wavebench.toolkit.compile.jit import int64, kernel
+from wavebench.toolkit.compile.jit import kernel
 
 CELL, ROOT, DEPTHS = 8, 8, 4
 """Pixels in a cell's side, cells in a root block's side, and the sizes of block between them."""
@@ -55,8 +55,11 @@ class Field(NamedTuple):
 
     def motion(self, shape: Shape, hypothesis: int = 0) -> BlockMotion:
         """Return one hypothesis as plain block motion, whichever references it points into."""
-        chosen = self.cells[..., 3 * hypothesis : 3 * hypothesis + 3]
-        return BlockMotion(shape, chosen[..., 1:] * (chosen[..., :1] != NONE) / 4, (CELL, CELL))
+        vectors, at = np.empty((*self.order.shape, 2), np.float32), 3 * hypothesis
+        factors = np.float32(0.25) * (self.cells[..., at] != NONE)
+        for axis in range(2):
+            vectors[..., axis] = self.cells[..., at + 1 + axis] * factors
+        return BlockMotion(shape, vectors, (CELL, CELL))
 
 
 @dataclass(frozen=True)
@@ -69,17 +72,34 @@ class Trail:
     @classmethod
     def of(cls, frame: int, field: Field) -> "Trail":
         """Keep each cell's first vector, scaled to a distance of one frame."""
-        references = field.cells[..., :1]
-        distance = field.distances[np.maximum(references, 0)]
-        velocity = (32 * field.cells[..., 1:3] + distance) // (2 * distance) * (references != NONE)
-        return cls(frame, velocity.astype(np.int32))
+        velocity = np.empty((*field.order.shape, 2), np.int32)
+        _velocities(field.cells, field.distances, velocity)
+        return cls(frame, velocity)
 
     def drift(self, frame: int) -> Array:
         """Return the velocities as they should lie in another frame, having moved on."""
-        rows, cols = self.velocity.shape[:2]
-        moved = (self.velocity * int64(frame - self.frame) + 32 * CELL) // (64 * CELL)
-        y = np.clip(np.arange(rows)[:, None] + moved[..., 0], 0, rows - 1)
-        return self.velocity[y, np.clip(np.arange(cols) + moved[..., 1], 0, cols - 1)]
+        _move_on(self.velocity, frame - self.frame, moved := np.empty_like(self.velocity))
+        return moved
+
+
+@kernel
+def _velocities(cells: Array, distances: Array, out: Array) -> None:
+    for y in range(len(cells)):
+        for x in range(cells.shape[1]):
+            distance, moves = distances[max(cells[y, x, FIRST], 0)], cells[y, x, FIRST] != NONE
+            for axis in range(2):
+                out[y, x, axis] = (32 * cells[y, x, 1 + axis] + distance) // (2 * distance) * moves
+
+
+@kernel
+def _move_on(velocity: Array, frames: int, out: Array) -> None:
+    rows, cols, _ = velocity.shape
+    for y in range(rows):
+        for x in range(cols):
+            row = y + (velocity[y, x, 0] * frames + 32 * CELL) // (64 * CELL)
+            col = x + (velocity[y, x, 1] * frames + 32 * CELL) // (64 * CELL)
+            row, col = min(max(row, 0), rows - 1), min(max(col, 0), cols - 1)
+            out[y, x, 0], out[y, x, 1] = velocity[row, col, 0], velocity[row, col, 1]
 
 
 @lru_cache(maxsize=8)

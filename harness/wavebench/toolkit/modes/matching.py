@@ -60,7 +60,25 @@ class Area(NamedTuple):
 
 def eight_bits(plane: Plane) -> Array:
     """Return the samples on a scale of 0 to 255."""
-    return np.clip(plane.samples * F(1 / (1 << plane.bit_depth - 8)), 0, 255)
+    scaled = plane.samples * F(1 / (1 << plane.bit_depth - 8))
+    return scaled.clip(F(0), F(255), out=scaled)
+
+
+def first_error(plane: Plane) -> Array:
+    """Return a `Scene`'s error while nothing is predicted."""
+    out = np.zeros([size + BORDER + SPAN for size in plane.shape], np.int16)
+    _scale(np.require(plane.samples, requirements="W"), SCALE / (1 << plane.bit_depth - 8), out)
+    return out
+
+
+@kernel
+def _scale(samples: Array, gain: float, out: Array) -> None:
+    height, width = samples.shape
+    for y in range(height):
+        for x in range(0, width, 16):
+            value = simd.load_first(samples, y * width + x, 16, width - x) * F(gain)
+            value = simd.convert(simd.minimum(simd.maximum(value, 0), 255 * SCALE), np.int32)
+            simd.store(out, (y + BORDER) * out.shape[1] + BORDER + x, simd.convert(value, np.int16))
 
 
 def phases(plane: Plane, taps: Array | None = None) -> Array:
@@ -71,18 +89,17 @@ def phases(plane: Plane, taps: Array | None = None) -> Array:
     taps = overlap.sinc_taps()[::8] if taps is None else np.asarray(taps, F)
     if taps.shape not in [(4, count) for count in (2, 4, 6, 8)]:
         raise WavebenchError(f"quarter_taps must be 4 rows of 2, 4, 6 or 8, not {taps.shape}")
-    eight = pad(taps, (0, 0), (4 - taps.shape[1] // 2,) * 2, edge=False)
 
     def make() -> Array:
         height, width = plane.shape
         rows, pitch = height + 2 * MARGIN, width + 2 * MARGIN + 15 & -16
         around = (MARGIN + 3, MARGIN + 4), (MARGIN + 3, pitch - width - MARGIN + 4)
         out, line = np.empty((16, rows, pitch), np.uint8), np.empty(pitch + 16, F)
-        padded = pad(eight_bits(plane), *around)
-        _interpolate(padded, eight, line, out)
+        eight = pad(taps, (0, 0), (4 - taps.shape[1] // 2,) * 2, edge=False)
+        _interpolate(pad(eight_bits(plane), *around), eight, line, out)
         return out
 
-    return plane.cached(("phases", eight.tobytes()), make)
+    return plane.cached(("phases", taps.tobytes()), make)
 
 
 def unmoved(samples: Array, bit_depth: int) -> Array:

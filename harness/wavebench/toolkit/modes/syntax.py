@@ -19,6 +19,8 @@ REFERENCE = PAIR + 1
 _VECTOR = REFERENCE + (MOST_REFERENCES + 1) * MOST_REFERENCES
 _LEVEL = _VECTOR + 4 * arithmetic.INTEGER_MODELS
 _MODELS = _LEVEL + 2 * arithmetic.INTEGER_MODELS
+_CHANCES = ((np.arange(256) + 0.5) / 256).clip(0.03, 0.97)
+_FLAG_BITS = -np.log2(np.stack([1 - _CHANCES, _CHANCES], 1))
 
 
 def new_models() -> Array:
@@ -37,8 +39,7 @@ def aged(models: Array) -> Array:
 
 def flag_bits(models: Array) -> Array:
     """Return about what a 0 and a 1 cost with each model. No choice is priced out for good."""
-    one = np.clip((models >> 8) / (1 << 22), 0.03, 0.97)
-    return -np.log2(np.stack([1 - one, one], 1))
+    return _FLAG_BITS[models >> 22]
 
 
 @kernel(inline=True)

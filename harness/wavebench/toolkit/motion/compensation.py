@@ -21,6 +21,9 @@ from wavebench.toolkit.motion.subband_motion import SubbandMotion, compensate_su
 from wavebench.toolkit.motion.warping import warp
 from wavebench.toolkit.wavelets import band_grid
 
+_AHEAD = 48
+"""A block's rows lie too far apart for a CPU to foresee the blocks to its right."""
+
 
 def compensate(
     bands: Array,
@@ -114,6 +117,8 @@ def _place_blocks(
                     source, start, stride = moved, 0, pitch
                 at, tap = base + top * width + left, (top - corner_y) * span + left - corner_x
                 for _ in range(rows):
+                    simd.prefetch(out, at + _AHEAD)
+                    simd.prefetch(source, start + _AHEAD)
                     for v in range(0, count, LANES):
                         value = simd.load(source, start + v, LANES)
                         value *= simd.load(weights, tap + v, LANES)

@@ -132,6 +132,8 @@ def refine(
 
     No component leaves the range of ``search``, if that is given.
     """
+    if precision < 2:
+        return motion
     vectors, step, tried = motion.vectors, 0.5, 0
     while step * precision >= 1:
         candidates = vectors[:, :, None] + np.float32(step) * NEIGHBOURS[_BY_COLUMN]

@@ -4,9 +4,11 @@ They work on int16 planes whose values span less than 2^12, so that 16 differenc
 All planes of a search are padded alike, so one offset finds a block in any of them.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from wavebench.api import Array
+from wavebench.api import Array, Shape
 from wavebench.toolkit.compile import simd
 from wavebench.toolkit.compile.jit import int64, kernel
 
@@ -14,6 +16,10 @@ LOWEST, HIGHEST = -1024.0, 3071.0
 SLACK = 48
 """Columns after each row's margin, which vectors may read and then ignore."""
 _NO_COST = 1 << 60
+_OUT = 1 << 30
+_BEYOND = np.repeat(np.array([0, _OUT], np.int32), 32)
+"""The cost that candidates start with: lanes beyond the range are out at once."""
+_MANY, _ACROSS = 12, np.arange(16)
 _KEEP = np.repeat(np.array([-1, 0], np.int16), 16)
 
 
@@ -79,6 +85,90 @@ def _row_costs(
         if not simd.at_most(costs, limit):
             break
     return costs
+
+
+@kernel(inline=True)
+def _four(values: Array, offsets: Array, tap: int) -> Any:
+    """Return four taps, each as its place and a vector of its value."""
+    return (
+        (offsets[tap], simd.splat(values[tap], 32)),
+        (offsets[tap + 1], simd.splat(values[tap + 1], 32)),
+        (offsets[tap + 2], simd.splat(values[tap + 2], 32)),
+        (offsets[tap + 3], simd.splat(values[tap + 3], 32)),
+    )
+
+
+@kernel(inline=True)
+def _four_errors(reference: Array, at: int, four: Any) -> Any:
+    (i, a), (j, b), (k, c), (m, d) = four
+    first = abs(simd.load(reference, at + i, 32) - a) + abs(simd.load(reference, at + j, 32) - b)
+    second = abs(simd.load(reference, at + k, 32) - c) + abs(simd.load(reference, at + m, 32) - d)
+    return first + second
+
+
+class Sieve(NamedTuple):
+    """Rows of 32 candidates for one block, which drop out as their costs pile up.
+
+    All rows meet the same 16 taps in turn, which keeps these in registers and their band cached.
+    """
+
+    values: Array
+    offsets: Array
+    """For each tap of the block."""
+    costs: Array
+    alive: Array
+    """The numbers of the rows that are left."""
+
+
+@kernel
+def _sift(reference: Array, at: int, sieve: Sieve, left: int, taps: Shape, limit: int) -> int:
+    """Add a range of ``taps`` to the first rows that are alive. Return how many are ``left``."""
+    (values, offsets, costs, alive), pitch = sieve, reference.shape[2]
+    for tap in range(taps[0], taps[1], 16):
+        kept = 0
+        if tap + 16 <= taps[1]:
+            a, b = _four(values, offsets, tap), _four(values, offsets, tap + 4)
+            c, d = _four(values, offsets, tap + 8), _four(values, offsets, tap + 12)
+            for number in range(left):
+                row = alive[np.uint64(number)]
+                start = at + row * pitch
+                part = _four_errors(reference, start, a) + _four_errors(reference, start, b)
+                part += _four_errors(reference, start, c) + _four_errors(reference, start, d)
+                sums = simd.convert(simd.convert(part, np.uint16), np.int32)
+                sums += simd.load(costs, 32 * row, 32)
+                simd.store(costs, 32 * row, sums)
+                alive[np.uint64(kept)] = row
+                kept += simd.at_most(sums, limit) != 0
+            left = kept
+        else:
+            for row in alive[:left]:
+                rest = values[tap:], offsets[tap:], taps[1] - tap, limit
+                sums = _row_costs(reference, at + row * pitch, *rest)
+                simd.store(costs, 32 * row, sums + simd.load(costs, 32 * row, 32))
+    return left
+
+
+@kernel(inline=True)
+def _lead(sieve: Sieve, left: int) -> None:
+    """Put the row with the least cost first."""
+    alive, least, place = sieve.alive, _NO_COST, 0
+    for number in range(left):
+        cost = simd.least(simd.load(sieve.costs, 32 * alive[number], 32))
+        least, place = (cost, number) if cost < least else (least, place)
+    alive[0], alive[place] = alive[place], alive[0]
+
+
+@kernel(inline=True)
+def _winner(sieve: Sieve, left: int, corner: Shape, best: Shape) -> Shape:
+    """Return the least (cost, rank) of ``best`` and the rows that are left."""
+    for row in sieve.alive[:left]:
+        lanes = simd.at_most(simd.load(sieve.costs, 32 * row, 32), min(best[0], _OUT - 1))
+        while lanes:
+            lane = simd.lowest_bit(lanes)
+            lanes &= lanes - 1
+            found = int64(sieve.costs[row, lane]), _rank(corner[0] + row, corner[1] + lane)
+            best = found if found < best else best
+    return best
 
 
 @kernel
@@ -155,6 +245,28 @@ def _guess(vectors: Array, row: int, column: int, first: int, which: int) -> tup
     return 0, 0
 
 
+@kernel(inline=True)
+def _many(lanes: int) -> bool:
+    """Say whether so many candidates of a row are left that all 32 are better tried at once."""
+    count = 0
+    while lanes:
+        count, lanes = count + 1, lanes & lanes - 1
+    return count >= _MANY
+
+
+@kernel
+def _list_taps(current: Array, at: int, values: Array, offsets: Array) -> int:
+    """List the samples of a macroblock in all bands, and return their number."""
+    bands, tall, pitch = current.shape
+    across = simd.load(_ACROSS, 0, 16)
+    for band in range(bands):
+        for y in range(16):
+            place, to = (band * tall + y) * pitch, 256 * band + 16 * y
+            simd.store(values, to, simd.load(current, at + place, 16))
+            simd.store(offsets, to, across + place)
+    return 256 * bands
+
+
 @kernel
 def search_blocks(
     current: Array,
@@ -184,7 +296,9 @@ def search_blocks(
                 for x in range(0, count - 3, 4):
                     values[boxes], offsets[boxes] = current_means[top + y, left + x], y * pitch + x
                     boxes += 1
-            best, best_rank = _NO_COST, 0
+            best, best_rank, listed = _NO_COST, 0, 0
+            usual = rows == 16 and count == 16 and not squared
+            whole = usual and len(values) >= boxes + 256 * len(current)
             for line in range(-3, 2 * search + 1):
                 for span in range(-search, search + 1 if line >= 0 else 1 - search, 32):
                     if line < 0:
@@ -197,7 +311,17 @@ def search_blocks(
                         most = min(most // 16 + boxes, 1 << 30)
                         origin = at + dy * pitch + start
                         bounds = _row_costs(reference_means, origin, values, offsets, boxes, most)
-                        alive = simd.at_most(bounds, most) & (1 << min(search + 1 - start, 32)) - 1
+                        lanes = min(search + 1 - start, 32)
+                        alive = simd.at_most(bounds, most) & (1 << lanes) - 1
+                        if whole and _many(alive):
+                            if not listed:
+                                listed = _list_taps(current, at, values[boxes:], offsets[boxes:])
+                            taps = values[boxes:], offsets[boxes:], listed, min(best, _OUT)
+                            costs = _row_costs(reference, origin, *taps)
+                            alive &= simd.at_most(costs, min(best, _OUT))
+                            if alive:
+                                least = simd.least(costs + simd.load(_BEYOND, 32 - lanes, 32))
+                                alive &= simd.at_most(costs, least)
                     while alive:
                         dx = start + simd.lowest_bit(alive)
                         alive &= alive - 1
@@ -206,7 +330,7 @@ def search_blocks(
                         shift = dy * pitch + dx
                         if limit < 0:
                             continue
-                        if rows == 16 and count == 16 and not squared:
+                        if usual:
                             cost = _macroblock_cost(current, reference, at, shift, limit)
                         else:
                             size = rows, count, squared
@@ -217,8 +341,19 @@ def search_blocks(
             vectors[row, column, 1] = (best_rank & 65535) - 32768
 
 
+def search_samples(*arguments: Any) -> None:
+    """Match only some taps of each block. See `_search_samples` for the first eight arguments.
+
+    Then come scratch arrays for the taps' values and offsets and for 32 costs, and a span of rows.
+    """
+    values, offsets, costs, first, stop = arguments[8:]
+    rows = 2 * arguments[6] + 1
+    sieve = Sieve(values, offsets, np.tile(costs, (rows, 1)), np.empty(rows, np.int64))
+    _search_samples(*(*arguments[:8], sieve, first, stop))
+
+
 @kernel
-def search_samples(
+def _search_samples(
     current: Array,
     reference: Array,
     taps: Array,
@@ -227,9 +362,7 @@ def search_samples(
     block: int,
     search: int,
     vectors: Array,
-    values: Array,
-    offsets: Array,
-    costs: Array,
+    sieve: Sieve,
     first: int,
     stop: int,
 ) -> None:
@@ -237,7 +370,7 @@ def search_samples(
 
     A tap's value is ``current[start + (top >> shift) * pitch + (left >> shift)]``.
     """
-    tall, pitch = reference.shape[1], reference.shape[2]
+    tall, pitch, (values, offsets, costs, alive) = reference.shape[1], reference.shape[2], sieve
     for row in range(first, stop):
         for column in range(vectors.shape[1]):
             top, left, count = row * block, column * block, 0
@@ -248,21 +381,21 @@ def search_samples(
                     values[count] = current[index]
                     offsets[count] = (taps[tap, 0] * tall + y) * pitch + x
                     count += 1
-            at, best, best_rank = (search + top) * pitch + search + left, 1 << 30, 0
-            likely, _ = _guess(vectors, row, column, first, 0 if column else 1)
-            for turn in range(2 * search + 1):  # Rows near the likely vector come early.
-                dy = (likely + ((turn >> 1) ^ -(turn & 1)) + search) % (2 * search + 1) - search
-                for start in range(-search, search + 1, 32):
-                    sums = _row_costs(
-                        reference, at + dy * pitch + start, values, offsets, count, best
-                    )
-                    alive = simd.at_most(sums, best) & (1 << min(search + 1 - start, 32)) - 1
-                    simd.store(costs, 0, sums)
-                    while alive:
-                        lane = simd.lowest_bit(alive)
-                        alive &= alive - 1
-                        rank = _rank(dy, start + lane)
-                        if costs[lane] < best or (costs[lane] == best and rank < best_rank):
-                            best, best_rank = costs[lane], rank
-            vectors[row, column, 0] = (best_rank >> 16 & 65535) - 32768
-            vectors[row, column, 1] = (best_rank & 65535) - 32768
+            best, coarse = (int64(_OUT), int64(0)), min(count // 8 + 15 & -16, count)
+            for start in range(-search, search + 1, 32):
+                at, corner = top * pitch + search + left + start, (-search, start)
+                for line in range(len(alive)):
+                    beyond = simd.load(_BEYOND, 32 - min(search + 1 - start, 32), 32)
+                    simd.store(costs, 32 * line, beyond)
+                    alive[line] = line
+                rows = _sift(reference, at, sieve, len(alive), (int64(0), coarse), best[0])
+                if rows:
+                    # The row that leads after the coarse bands goes first, for a tight limit.
+                    _lead(sieve, rows)
+                    if _sift(reference, at, sieve, int64(1), (coarse, count), best[0]):
+                        best = _winner(sieve, 1, corner, best)
+                    alive[0] = alive[rows - 1]
+                    rows = _sift(reference, at, sieve, rows - 1, (coarse, count), best[0])
+                    best = _winner(sieve, rows, corner, best)
+            vectors[row, column, 0] = (best[1] >> 16 & 65535) - 32768
+            vectors[row, column, 1] = (best[1] & 65535) - 32768

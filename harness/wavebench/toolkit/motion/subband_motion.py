@@ -69,12 +69,12 @@ def compensate_subbands(reference: Pyramid | Array, motion: SubbandMotion) -> Py
     sources = reference.bands if isinstance(reference, Pyramid) else tuple(reference)
     if tuple(s.shape for s in sources) != ((motion.shape,) * len(layout) if redundant else layout):
         raise ValueError(f"motion over {motion.shape} in {levels} levels does not fit these bands")
-    vectors, bands = in_phases(motion.bands), [np.empty(shape, np.float32) for shape in layout]
-    for index, (source, band) in enumerate(zip(sources, bands, strict=True)):
+    vectors, result = in_phases(motion.bands), Pyramid.zeros(layout)
+    for index, (source, band) in enumerate(zip(sources, result.bands, strict=True)):
         level, (y, x, _) = band_level(index, levels), band_grid(index, levels)
         placing = (y, x, level, 0) if redundant else (0, 0, 0, level)
         _move_blocks(source, vectors[index], *motion.block, level, *placing, band)
-    return Pyramid(bands)
+    return result
 
 
 @kernel
@@ -98,6 +98,17 @@ def _move_blocks(
             first_j, stop_j = -(-column * block_x >> level), -(-(column + 1) * block_x >> level)
             dy, down = divmod(vectors[row, column, 0] >> shrink, PHASES)
             dx, right = divmod(vectors[row, column, 1] >> shrink, PHASES)
+            rows, cols = min(stop_i, out.shape[0]) - first_i, min(stop_j, out.shape[1]) - first_j
+            y, x = top + (first_i << spread) + dy, left + (first_j << spread) + dx
+            inside = 0 <= y < height - (rows - 1 << spread) and 0 <= x < width - (
+                cols - 1 << spread
+            )
+            if inside and not down | right:
+                for i in range(rows):
+                    line, to = np.uint64(y + (i << spread)), np.uint64(first_i + i)
+                    for j in range(cols):
+                        out[to, np.uint64(first_j + j)] = source[line, np.uint64(x + (j << spread))]
+                continue
             b, d = np.float32(right / PHASES), np.float32(down / PHASES)
             a, c = np.float32(1) - b, np.float32(1) - d
             for i in range(first_i, min(stop_i, out.shape[0])):

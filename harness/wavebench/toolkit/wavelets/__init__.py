@@ -80,42 +80,50 @@ def dwt_layout(shape: Shape, levels: int) -> Layout:
     return (*dwt_layout((low_y, low_x), levels - 1), *details)
 
 
+@lru_cache(maxsize=64)
+def _levels(shape: Shape, count: int) -> tuple[kernels.Levels, int]:
+    """Return the plan of a DWT, and the size of an array for its bands and all lowpass pictures."""
+    shapes = [dwt_layout(shape, level)[0] for level in range(count)]
+    starts = [0, *accumulate(h * w for h, w in [*dwt_layout(shape, count), *shapes[1:]])]
+    lows = [*starts[3 * count + 1 : -1], 0]
+    places = [[low, *starts[3 * (count - level) - 2 :][:3]] for level, low in enumerate(lows)]
+    rows, columns = (
+        np.array([np.resize(_sources(size), sizes[0] + 2 * REACH) for size in sizes])
+        for sizes in zip(*shapes, strict=True)
+    )
+    return kernels.Levels(np.array(shapes), rows, columns, np.array(places)), starts[-1]
+
+
+@lru_cache
+def _synthesis_taps(wavelet: str) -> Array:
+    uses = "synthesis", "single"
+    return np.array([[_taps(wavelet, use), _taps(wavelet, use, True)] for use in uses])
+
+
 def dwt(samples: Array, wavelet: str = "9/7", levels: int = 3) -> Pyramid:
     """Return the critically sampled transform of a 2-D array."""
-    details: list[Array] = []
-    down, across = _taps(wavelet, "analysis"), _taps(wavelet, "analysis", True)
-    line, mixed = np.zeros((2, samples.shape[1] + 32), np.float32)
-    scratch = line, mixed, np.empty(9, np.int64), _ALONG
-    for _ in range(levels):
-        height, width = samples.shape
-        layout = dwt_layout((height, width), 1)
-        places = [0, *accumulate(h * w for h, w in layout)]
-        out, edges = np.empty(height * width, np.float32), (_sources(height), _sources(width))
-        kernels.analyse(
-            _flat(samples), width, *edges, down, across, out, np.array(places), *scratch
-        )
-        samples, *bands = (out[places[i] : places[i + 1]].reshape(layout[i]) for i in range(4))
-        details[:0] = bands
-    return Pyramid([samples if levels else samples.copy(), *details])
+    if levels < 1:
+        return Pyramid([samples.copy()])
+    height, width = samples.shape
+    plan, size = _levels((height, width), levels)
+    taps = _taps(wavelet, "analysis"), _taps(wavelet, "analysis", True)
+    kernels.analyse_all(_flat(samples), plan, *taps, out := np.empty(size, np.float32))
+    return Pyramid.from_flat(out, dwt_layout((height, width), levels))
 
 
 def idwt(pyramid: Pyramid, wavelet: str = "9/7") -> Array:
     """Return the array whose `dwt` is ``pyramid``."""
-    samples = pyramid.bands[0]
-    for first in range(1, len(pyramid.bands), 3):
-        bands = samples, *pyramid.bands[first : first + 3]
-        height, width = len(samples) + len(bands[2]), samples.shape[1] + bands[1].shape[1]
-        if tuple(band.shape for band in bands) != dwt_layout((height, width), 1):
-            raise ValueError(f"no DWT has bands of the shapes {pyramid.layout}")
-        down = _taps(wavelet, "synthesis" if height > 1 else "single")
-        across = _taps(wavelet, "synthesis" if width > 1 else "single", True)
-        samples = np.empty((height, width), np.float32)
-        filters = _sources(height), _sources(width), down, across
-        line, ring = np.empty(width + 32, np.float32), np.empty(16 * width, np.float32)
-        scratch = line, ring, np.empty(9, np.int64), _ALONG
-        ll, hl, lh, hh = map(_flat, bands)
-        kernels.synthesise(ll, hl, lh, hh, width, *filters, samples.reshape(-1), *scratch)
-    return samples if pyramid.levels else samples.copy()
+    if not pyramid.levels:
+        return pyramid.bands[0].copy()
+    layout = pyramid.layout
+    shape = layout[-3][0] + layout[-2][0], layout[-3][1] + layout[-2][1]
+    if layout != dwt_layout(shape, pyramid.levels):
+        raise ValueError(f"no DWT has bands of the shapes {layout}")
+    plan, size = _levels(shape, pyramid.levels)
+    bands, out = np.empty(size, np.float32), np.empty(shape, np.float32)
+    np.concatenate(pyramid.bands, None, bands[: out.size])
+    kernels.synthesise_all(bands, plan, _synthesis_taps(wavelet), out.reshape(-1))
+    return out
 
 
 def _redundant_level(

@@ -5,19 +5,47 @@ that line. ``rows`` and ``columns`` give the source of every position from four 
 plane to four taps after it. A bank of ``taps`` has shape (2, 5, LANES): centre tap first.
 """
 
-from wavebench.api import Array
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wavebench.api import Array, Shape
 from wavebench.toolkit.compile import simd
 from wavebench.toolkit.compile.jit import int64, kernel
 
 LANES = 8
 REACH = 4
+_WIDE = 2 * LANES
 
 
 @kernel(inline=True)
-def _pair(source: Array, before: int, after: int, count: int) -> Array:
-    return simd.load_first(source, before, LANES, count) + simd.load_first(
-        source, after, LANES, count
-    )
+def _bank(taps: Array, which: int) -> Any:
+    def twice(tap: int) -> Any:
+        lanes = simd.load(taps, (5 * which + tap) * LANES, LANES)
+        return simd.join(lanes, lanes)
+
+    return twice(0), twice(1), twice(2), twice(3), twice(4)
+
+
+@kernel(inline=True)
+def _runs(starts: Array) -> Any:
+    s = starts
+    return s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7], s[8]
+
+
+@kernel(inline=True)
+def _folded(source: Array, runs: Any, x: int, count: int) -> Any:
+    """Return the centre run, and the sums of the pairs around it."""
+
+    def run(number: int) -> Any:
+        return simd.load_first(source, runs[number] + x, _WIDE, count)
+
+    return run(4), run(3) + run(5), run(2) + run(6), run(1) + run(7), run(0) + run(8)
+
+
+@kernel(inline=True)
+def _weighed(t: Any, sums: Any) -> Any:
+    return (t[0] * sums[0] + t[1] * sums[1]) + (t[2] * sums[2] + t[3] * sums[3]) + t[4] * sums[4]
 
 
 @kernel
@@ -25,30 +53,36 @@ def _filter(
     source: Array, starts: Array, taps: Array, which: int, out: Array, at: int, n: int, add: int
 ) -> None:
     """Weigh the nine runs of ``source`` that begin at ``starts``; write or add them to ``out``."""
-    first = which * 5 * LANES
-    t0, t1 = simd.load(taps, first, LANES), simd.load(taps, first + LANES, LANES)
-    t2, t3 = simd.load(taps, first + 2 * LANES, LANES), simd.load(taps, first + 3 * LANES, LANES)
-    t4 = simd.load(taps, first + 4 * LANES, LANES)
-    a4, a3, a2, a1, centre = starts[0], starts[1], starts[2], starts[3], starts[4]
-    b1, b2, b3, b4 = starts[5], starts[6], starts[7], starts[8]
-    x = 0
-    while x + LANES <= n:
-        near = t0 * simd.load(source, centre + x, LANES) + t1 * _pair(source, a1 + x, b1 + x, LANES)
-        far = t2 * _pair(source, a2 + x, b2 + x, LANES) + t3 * _pair(source, a3 + x, b3 + x, LANES)
-        value = near + far + t4 * _pair(source, a4 + x, b4 + x, LANES)
+    bank, runs = _bank(taps, which), _runs(starts)
+
+    def step(x: int, count: int) -> None:
+        value = _weighed(bank, _folded(source, runs, x, count))
         if add:
-            value += simd.load(out, at + x, LANES)
-        simd.store(out, at + x, value)
-        x += LANES
-    if x < n:
-        left = n - x
-        near = t0 * simd.load_first(source, centre + x, LANES, left)
-        near += t1 * _pair(source, a1 + x, b1 + x, left)
-        far = t2 * _pair(source, a2 + x, b2 + x, left) + t3 * _pair(source, a3 + x, b3 + x, left)
-        value = near + far + t4 * _pair(source, a4 + x, b4 + x, left)
-        if add:
-            value += simd.load_first(out, at + x, LANES, left)
-        simd.store_first(out, at + x, value, left)
+            value += simd.load_first(out, at + x, _WIDE, count)
+        simd.store_first(out, at + x, value, count)
+
+    for x in range(0, n & -_WIDE, _WIDE):  # A constant count needs no mask, which some CPUs lack.
+        step(x, _WIDE)
+    if n % _WIDE:
+        step(n & -_WIDE, n % _WIDE)
+
+
+@kernel
+def _both(
+    source: Array, starts: Array, taps: Array, low: Array, high: Array, places: Shape, n: int
+) -> None:
+    """Like `_filter`, with both filters of a bank at once."""
+    lowpass, highpass, runs = _bank(taps, 0), _bank(taps, 1), _runs(starts)
+
+    def step(x: int, count: int) -> None:
+        sums = _folded(source, runs, x, count)
+        simd.store_first(low, places[0] + x, _weighed(lowpass, sums), count)
+        simd.store_first(high, places[1] + x, _weighed(highpass, sums), count)
+
+    for x in range(0, n & -_WIDE, _WIDE):
+        step(x, _WIDE)
+    if n % _WIDE:
+        step(n & -_WIDE, n % _WIDE)
 
 
 @kernel(inline=True)
@@ -128,6 +162,45 @@ def synthesise(
             _filter(ring, starts, down, y & 1, out, (y - REACH) * width, width, write)
 
 
+class Levels(NamedTuple):
+    """The levels of a DWT of one shape, finest first."""
+
+    shapes: Array
+    rows: Array
+    columns: Array
+    """A row of each for each level. They are as long as the finest needs."""
+    places: Array
+    """Where each level's bands begin in `Pyramid.flat`. All but the last LL lie behind that."""
+
+
+@kernel(allocates=True)
+def analyse_all(plane: Array, levels: Levels, down: Array, across: Array, out: Array) -> None:
+    """Run `analyse` on level after level."""
+    size = levels.shapes[0, 1] + 32
+    line, mixed = np.zeros(size, np.float32), np.zeros(size, np.float32)
+    starts, along = np.empty(9, np.int64), np.arange(9)
+    for level in range(len(levels.shapes)):
+        (height, width), places = levels.shapes[level], levels.places[level]
+        edges = levels.rows[level, : height + 2 * REACH], levels.columns[level]
+        analyse(plane, width, *edges, down, across, out, places, line, mixed, starts, along)
+        plane = out[places[0] :]
+
+
+@kernel(allocates=True)
+def synthesise_all(bands: Array, levels: Levels, taps: Array, out: Array) -> None:
+    """Undo `analyse_all`. ``taps`` are by whether an axis has one sample, then by the axis."""
+    widest = levels.shapes[0, 1]
+    line, ring = np.empty(widest + 32, np.float32), np.empty(16 * widest, np.float32)
+    starts, along = np.empty(9, np.int64), np.arange(9)
+    for level in range(len(levels.shapes) - 1, -1, -1):
+        (height, width), (a, b, c, d) = levels.shapes[level], levels.places[level]
+        edges = levels.rows[level, : height + 2 * REACH], levels.columns[level]
+        filters = taps[int(height == 1), 0], taps[int(width == 1), 1]
+        plane = bands[levels.places[level - 1, 0] :] if level else out
+        four = bands[a:], bands[b:], bands[c:], bands[d:]
+        synthesise(*four, width, *edges, *filters, plane, line, ring, starts, along)
+
+
 @kernel
 def expand(
     plane: Array,
@@ -151,12 +224,10 @@ def expand(
         _aim(starts, rows, y, dilation, width, 0)
         _filter(plane, starts, taps, low, line, margin, width, write)
         _mirror(line, columns, margin, width)
-        _filter(line, along, taps, low, ll, at, width, write)
-        _filter(line, along, taps, high, details, at, width, write)
+        _both(line, along, taps, ll, details, (at, at), width)
         _filter(plane, starts, taps, high, line, margin, width, write)
         _mirror(line, columns, margin, width)
-        _filter(line, along, taps, low, details, size + at, width, write)
-        _filter(line, along, taps, high, details, 2 * size + at, width, write)
+        _both(line, along, taps, details, details, (size + at, 2 * size + at), width)
 
 
 @kernel

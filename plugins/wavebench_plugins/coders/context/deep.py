@@ -1,8 +1,8 @@
 """The deep model: a convolutional network, in whole numbers, that corrects the large model's odds.
 
 Three layers read a band's `surroundings` before it is coded. Five more run row by row, and also
-see the rows above and what the large model expects. Each layer but the first of either kind adds
-its rectified outputs to the map. Intra frames and others have weights of their own.
+see the rows above, what the large model expects and any `hints`. Each layer but the first of either
+kind adds its rectified outputs to the map. Intra frames and others have weights of their own.
 """
 
 from functools import cache
@@ -14,12 +14,15 @@ import numpy as np
 from wavebench.api import Array, untimed
 from wavebench.toolkit import convolution, int64, kernel, simd
 from wavebench.toolkit.convolution import CHANNELS, LARGEST, SHIFT
-from wavebench_plugins.coders.context import model
+from wavebench_plugins.coders.context import hints, model
+from wavebench_plugins.coders.context.hints import Hints
 from wavebench_plugins.coders.context.model import F, squash
 from wavebench_plugins.coders.context.surroundings import ONE, compressed
 
-RECENT, BAND_LAYERS, ROW_LAYERS, TRAITS = 8, 2, 4, 8
-"""The inputs of a row; the layers after the first for a band and for a row; see `traits`."""
+BAND_LAYERS, ROW_LAYERS, TRAITS = 2, 4, 8
+"""The layers after the first for a band and for a row; see `traits`."""
+RECENT = {True: 8, False: 8 + hints.LANES}
+"""The inputs of a row, by whether the frame is intra: those of `recent`, and then `hints`."""
 FILES = {True: "deep-intra.npz", False: "deep-inter.npz"}
 CONVOLUTIONS = "band_first", "band_layers", "row_first", "row_layers"
 SIGNED, RECTIFIED = (-LARGEST, LARGEST), (0, LARGEST)
@@ -38,10 +41,12 @@ class Rows(NamedTuple):
     """Its inputs for the last three rows."""
     maps: Array
     """Each layer's outputs for those rows."""
+    hints: Hints
 
 
 _RANKS = {"trunk": 3, "first": 1, "layers": 2, "head": 1, "recent": 3, "maps": 4}
 IDLE = Rows(
+    hints=hints.NONE,
     biases=np.zeros((0, 0), np.int32),
     **{name: np.zeros((0,) * rank, np.int16) for name, rank in _RANKS.items()},
 )
@@ -65,7 +70,7 @@ def traits(level: int, intra: bool, chroma: bool, trellis: bool) -> Array:
     )
 
 
-def start(shown: Array, width: int, kind: int, facts: Array) -> Rows:
+def start(shown: Array, width: int, kind: int, facts: Array, hinted: Hints = hints.NONE) -> Rows:
     """Read the surroundings of a band of this ``kind`` and these `traits`."""
     stored = weights(bool(facts[1]))
     biases = (stored["biases"][kind].astype(np.int64) * facts).sum(axis=2) * ONE
@@ -75,7 +80,8 @@ def start(shown: Array, width: int, kind: int, facts: Array) -> Rows:
         trunk = convolution.layer(trunk, width, layer, bias, RECTIFIED, True)
     maps = np.zeros((1 + ROW_LAYERS, 3, *trunk.shape[1:]), np.int16)
     parts = stored["row_first"][kind], stored["row_layers"], biases[1 + BAND_LAYERS :]
-    return Rows(trunk, *parts, stored["head"], convolution.new_map(1, width, RECENT), maps)
+    recent = convolution.new_map(1, width, RECENT[bool(facts[1])])
+    return Rows(trunk, *parts, stored["head"], recent, maps, hinted)
 
 
 @kernel(inline=True)

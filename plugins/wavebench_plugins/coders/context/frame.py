@@ -1,7 +1,8 @@
 """One coding of a frame: plane by plane and band by band, each with the model that suits it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from wavebench.api import Array, Layout, Pyramid
 from wavebench.toolkit import dwt_layout
 from wavebench.toolkit.coding import arithmetic
 from wavebench.toolkit.coding.arithmetic import Coder
-from wavebench_plugins.coders.context import deep, model, scan, surroundings
+from wavebench_plugins.coders.context import deep, hints, model, scan, surroundings
 from wavebench_plugins.coders.context.model import F
 from wavebench_plugins.coders.context.surroundings import Known
 
@@ -72,6 +73,24 @@ def band_of(plane: Array, place: Array) -> Array:
     return plane[at : at + height * pitch].reshape(height, pitch)[:, : place[model.WIDTH]]
 
 
+class View:
+    """What the deep model sees of a plane, given the prediction and its variants in units."""
+
+    def __init__(
+        self, levels: Pyramid, guides: Sequence[Pyramid], earlier: Sequence[Known], intra: bool
+    ) -> None:
+        self.levels, self.known, self._earlier = levels, Known(levels), earlier
+        self._predicted = Known(guides[0]) if guides else None
+        self._variants = None if intra else guides[1:]
+        self._regression = hints.Regression(levels, guides) if guides else None
+
+    def of(self, band: int, history: Array) -> tuple[Array, hints.Hints]:
+        """Return the `surroundings` and the `hints` of the detail band that is next."""
+        others = self._predicted, history, self._earlier, self._variants
+        hinted = self._regression.start(band) if self._regression else hints.NONE
+        return surroundings.maps(self.known, band, *others), hinted
+
+
 @dataclass
 class FrameScan:
     """Writes or reads the pyramids of a frame, in turn."""
@@ -92,28 +111,41 @@ class FrameScan:
     _earlier: list[Known] = field(default_factory=list)
 
     def code(
-        self, layout: Layout, values: Array, guide: Array | None, history: Array | None
+        self, layout: Layout, values: Array, guides: Sequence[Array], history: Array | None
     ) -> None:
-        """Write flat ``values``, or read if there are none. ``guide`` is the prediction's."""
+        """Write flat ``values``, or read if there are none.
+
+        ``guides`` are the prediction's, if it is known, and those of its variants.
+        """
         (table, size), chroma = model.geometry(layout), bool(self.levels)
         planes, levels = np.zeros((4, size), F), np.zeros(sum(h * w for h, w in layout), F)
-        if guide is not None and len(guide) == len(levels):
-            model.spread(guide, self.scale, table, planes[2])
-        else:
-            guide = None
+        guides = [guide for guide in guides if len(guide) == len(levels)]
+        if guides:
+            model.spread(guides[0], self.scale, table, planes[2])
         if history is not None:
             planes[3] = history
-        pyramid, known, predicted = Pyramid.from_flat(levels, layout), None, None
-        if self.tools.is_deep(self.intra) and is_dyadic(layout):
-            known = Known(pyramid)
-            if guide is not None:
-                predicted = Known(Pyramid.from_flat(guide * F(self.scale), layout))
         first, second = model.layers(self.tools.model != "small", self.intra, chroma)
-        models, offsets = self.learnt.models, self.learnt.offsets[int(self.intra), int(chroma)]
-        busy, centres = 1, Pyramid.zeros(layout) if known else pyramid
+        settings = planes, self.intra, self.tools.trellis, first.reshape(3, -1), second.ravel()
+        offsets = self.learnt.offsets[int(self.intra), int(chroma)]
+        if self.tools.is_deep(self.intra) and is_dyadic(layout):
+            scaled = [Pyramid.from_flat(guide * F(self.scale), layout) for guide in guides]
+            view = View(Pyramid.from_flat(levels, layout), scaled, self._earlier, self.intra)
+            levels = levels + self._code_deeply(view, values, settings, offsets).flat()
+        else:
+            self.coder = scan.code_pyramid(
+                *(self.coder, self.data, values, self.scale, self.costs, table, *settings),
+                *(self.learnt.models, offsets, self.learnt.signs, levels),
+            )
+        self.levels.append(levels)
+        self.planes.append(planes)
+
+    def _code_deeply(
+        self, view: View, values: Array, settings: tuple[Any, ...], offsets: Array
+    ) -> Pyramid:
+        """Fill in the view's levels, band by band. Return what their zeros stand for."""
+        pyramid, models, history = view.levels, self.learnt.models, settings[0][3]
+        table, busy, centres = model.geometry(pyramid.layout)[0], 1, Pyramid.zeros(pyramid.layout)
         for band, (out, place) in enumerate(zip(pyramid.bands, table.tolist(), strict=True)):
-            if not out.size:
-                continue
             own, level = values[place[model.START] :][: out.size], place[model.LEVEL]
             self.coder, busy = scan.open_band(
                 self.coder, self.data, models, own, self.scale, level, busy
@@ -121,23 +153,12 @@ class FrameScan:
             if not busy:
                 continue
             net = deep.IDLE
-            if known and band and is_busy(pyramid, band):
-                shown = surroundings.maps(
-                    known, band, predicted, band_of(planes[3], table[band]), self._earlier
-                )
-                facts = deep.traits(level, self.intra, chroma, self.tools.trellis)
-                net = deep.start(shown, out.shape[1], place[model.KIND], facts)
-            self.coder = scan.code_band(
-                *(self.coder, self.data, own, self.scale, self.costs, table, band, planes),
-                *(self.intra, self.tools.trellis, first.reshape(3, -1), second.ravel(), net),
-                *(
-                    models,
-                    offsets[min(band, len(offsets) - 1)],
-                    self.learnt.signs,
-                    out,
-                    centres.bands[band],
-                ),
-            )
-        self.levels.append(levels + centres.flat() if known else levels)
-        self.planes.append(planes)
-        self._earlier += [known] if known else []
+            if band and is_busy(pyramid, band):
+                shown, hinted = view.of(band, band_of(history, table[band]))
+                facts = deep.traits(level, self.intra, bool(self.levels), self.tools.trellis)
+                net = deep.start(shown, out.shape[1], place[model.KIND], facts, hinted)
+            learning = models, offsets[min(band, len(offsets) - 1)], self.learnt.signs
+            where = self.coder, self.data, own, self.scale, self.costs, table, band, *settings
+            self.coder = scan.code_band(*(*where, net, *learning, out, centres.bands[band]))
+        self._earlier.append(view.known)
+        return centres

@@ -9,7 +9,7 @@ from wavebench.api import Array
 from wavebench.toolkit import int64, kernel
 from wavebench.toolkit.coding import arithmetic
 from wavebench.toolkit.coding.arithmetic import Coder
-from wavebench_plugins.coders.context import deep, model, trellis
+from wavebench_plugins.coders.context import deep, hints, model, trellis
 from wavebench_plugins.coders.context.model import F, squash
 
 TAILS, TAIL_MODELS = 16, 12
@@ -175,6 +175,8 @@ def code_band(
         model.mix_wide(rows, width, layer, bias, second, taps, hidden, logits)
         if len(net.trunk):  # Above the first row lies the last, which is all zeros as yet.
             deep.recent(levels[y - 1], coded, at - pitch, pitch, logits, net.recent[2])
+            if len(net.hints.sources):
+                hints.guess(net.hints, y, levels[y - 1], net.recent[2], int64(hints.LANES))
             deep.correct(net, y, width, logits)
         if len(values):
             row = values[y * width : (y + 1) * width]
@@ -204,20 +206,38 @@ def code_band(
     return coder
 
 
-def code_pyramid(coder: Coder, data: Array, values: Array, scale: float, *others: Any) -> Coder:
-    """Code all bands without the deep model, into flat ``levels``. This is the released entry."""
-    costs, table, *settings, models, offsets, signs, levels = others
-    busy = 1
+@kernel(allocates=True)
+def _code_bands(
+    coder: Coder,
+    data: Array,
+    values: Array,
+    scale: float,
+    shared: Any,
+    learning: Any,
+    levels: Array,
+    idle: deep.Rows,
+) -> Coder:
+    (costs, table, planes, intra, coded_quantisers, first, second), busy = shared, int64(1)
+    models, offsets, signs = learning
     for band, place in enumerate(table):
-        height, width = place[model.HEIGHT], place[model.WIDTH]
-        span = slice(place[model.START], place[model.START] + height * width)
+        start, height, width = place[model.START], place[model.HEIGHT], place[model.WIDTH]
         if height * width:
-            own, out = values[span], levels[span].reshape(height, width)
+            own, out = values[start:][: height * width], levels[start:][: height * width]
             coder, busy = open_band(coder, data, models, own, scale, place[model.LEVEL], busy)
-            learning = models, offsets[min(band, len(offsets) - 1)], signs
-            rest: Any = *settings, deep.IDLE, *learning, out, out
-            coder = code_band(coder, data, own, scale, costs, table, band, *rest) if busy else coder
+            if busy:
+                net, result = (first, second, idle), out.reshape(height, width)
+                where = costs, table, band, planes, intra, coded_quantisers
+                learnt = models, offsets[min(band, len(offsets) - 1)], signs
+                coder = code_band(coder, data, own, scale, *where, *net, *learnt, result, result)
     return coder
+
+
+def code_pyramid(coder: Coder, data: Array, values: Array, scale: float, *others: Any) -> Coder:
+    """Code all bands without the deep model, in one call, into flat ``levels``.
+
+    The other arguments are those of `code_band`, less ``band``, ``net`` and ``centres``.
+    """
+    return _code_bands(coder, data, values, scale, others[:7], others[7:10], others[10], deep.IDLE)
 
 
 @kernel

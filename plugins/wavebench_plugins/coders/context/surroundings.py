@@ -1,4 +1,4 @@
-"""What the deep model is shown of a band before any of it is coded: 16 maps of the band's size.
+"""What the deep model is shown of a band before any of it is coded: maps of the band's size.
 
 They keep their signs, since a band's edges follow from the lowpass picture at its level. That
 picture is rebuilt with the 9/7 wavelet. Under another transform it is a poorer guide, but the same
@@ -14,7 +14,8 @@ from wavebench.toolkit import convolution, idwt, kernel
 from wavebench.toolkit.padding import pad
 from wavebench_plugins.coders.context.model import F
 
-MAPS = 16
+MAPS = {True: 16, False: 22}
+"""How many there are, by whether the frame is intra."""
 ONE = 512
 """What stands for 1 in a map."""
 
@@ -84,9 +85,17 @@ def _likewise(own: Known, stage: int, other: Known, its_stage: int, kind: int) -
 
 
 def maps(
-    own: Known, band: int, guide: Known | None, history: Array, earlier: Sequence[Known]
+    own: Known,
+    band: int,
+    guide: Known | None,
+    history: Array,
+    earlier: Sequence[Known],
+    variants: Sequence[Pyramid] | None = None,
 ) -> Array:
-    """Return the maps of a detail band, given the prediction and the planes coded ``earlier``."""
+    """Return the maps of a detail band, given the prediction and the planes coded ``earlier``.
+
+    Only an intra frame has no list of ``variants``.
+    """
     (stage, kind), (height, width) = divmod(band - 1, 3), own.bands[band].shape
     low = own.low(stage)
     around = pad(low, (1, 1), (1, 1))
@@ -104,7 +113,8 @@ def maps(
         if (its_stage := plane.stage_of(own.low(stage).shape)) is not None:
             shown[12 + 2 * i] = plane.bands[3 * its_stage + 1 + kind], 0.5 + i
             shown[13 + 2 * i] = _likewise(own, stage, plane, its_stage, kind), 2.0
-    out = convolution.new_map(height, width, MAPS)
+    shown |= {16 + i: (variant.bands[band], 1.5) for i, variant in enumerate(variants or ())}
+    out = convolution.new_map(height, width, MAPS[variants is None])
     for channel, (values, gain) in shown.items():
         put(np.ascontiguousarray(values), gain, out, channel, width)
     return out

@@ -9,6 +9,7 @@ import numpy as np
 from wavebench.api import Array, EntropyCoder, Layout, Predicted, Pyramid, TextureCoder
 from wavebench.toolkit.coding import arithmetic
 from wavebench.toolkit.coding.arithmetic import Coder
+from wavebench.toolkit.loops.prediction import Guide
 from wavebench.toolkit.loops.rate_control import FINEST_STEP
 from wavebench_plugins.coders.context import model, scan, sketch
 from wavebench_plugins.coders.context.frame import FrameScan, Learnt, Tools
@@ -98,8 +99,14 @@ class ContextTexture(TextureCoder):
     def step_shown(self, decoded: Sequence[Pyramid]) -> float | None:
         return self._unit and self._unit / UNIT_PER_STEP[self._tools.trellis]
 
-    def _guide(self, prediction: Predicted) -> list[Array] | None:
-        return [p.flat() for p in prediction()] if prediction and self._tools.side else None
+    def _guide(self, prediction: Predicted) -> list[list[Array]] | None:
+        """Return each plane's prediction and, for the deep model, its variants."""
+        if not (prediction and self._tools.side):
+            return None
+        planes = [[pyramid] for pyramid in prediction()]
+        if isinstance(prediction, Guide) and self._tools.is_deep(False):
+            planes = [own + prediction.variants(index) for index, own in enumerate(planes)]
+        return [[pyramid.flat() for pyramid in plane] for plane in planes]
 
     def unit_number(self, step: float) -> int:
         """Return the number of the unit that suits ``step``."""
@@ -114,7 +121,7 @@ class ContextTexture(TextureCoder):
         bit_weight: float,
         layouts: Sequence[Layout],
         values: Sequence[Array],
-        guide: Sequence[Array] | None,
+        guide: Sequence[Sequence[Array]] | None,
         intra: bool,
     ) -> _Coded:
         """Write or read a frame: the number of its unit, and then each pyramid."""
@@ -124,7 +131,7 @@ class ContextTexture(TextureCoder):
         frame = FrameScan(coder, buffer, self._tools, self._learnt.copy(), intra, 1 / unit, costs)
         for index, layout in enumerate(layouts):
             history = None if intra else self._history.get((index, layout))
-            frame.code(layout, values[index], None if guide is None else guide[index], history)
+            frame.code(layout, values[index], guide[index] if guide else (), history)
         return _Coded(frame.coder, unit, frame.learnt, frame.levels, frame.planes)
 
     def _accept(self, coded: _Coded, layouts: Sequence[Layout], intra: bool) -> list[Pyramid]:
@@ -145,7 +152,7 @@ class _Search:
     texture: ContextTexture
     layouts: Sequence[Layout]
     values: Sequence[Array]
-    guide: Sequence[Array] | None
+    guide: Sequence[Sequence[Array]] | None
     intra: bool
     peak: float
 
