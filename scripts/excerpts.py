@@ -65,7 +65,8 @@ def excerpt(clips, count):
     if count == 1 and random.random() < 0.25:
         frames, scale = [leaves(clips)], random.uniform(0.33, 0.6)
     else:
-        clip, stride = clips[random.integers(len(clips))], random.integers(1, 3)
+        clip = clips[random.integers(len(clips))]
+        stride = random.integers(1, 2 + (len(clip) > 2 * (count - 1)))
         start = random.integers(len(clip) - stride * (count - 1))
         frames = [clip.frame(start + stride * index) for index in range(count)]
         scale = random.choice([1, 1, random.uniform(0.55, 1), random.uniform(1, 1.7)])

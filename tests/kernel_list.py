@@ -47,6 +47,9 @@ TWINS = {
         ),
         "test_binding_offers_give_each_cell_its_cheapest_mode": "toolkit.modes.offers: keep_own",
     },
+    "kernels/test_mode_odds.py": {
+        "test_the_decisions_their_features_and_their_bits": "toolkit.modes.odds.scan: _tree",
+    },
     "plugins/test_context_coder.py": {
         "test_spread_and_blur_match_their_twins": "coders.context.model: spread blur",
         "test_the_network_matches_its_twin": "coders.context.model: mix mix_wide",

@@ -9,8 +9,29 @@ from scipy import linalg
 
 from plain_decoders import Reader
 from wavebench.toolkit.modes import syntax
-from wavebench.toolkit.modes.field import LEVELS, NONE
+from wavebench.toolkit.modes.field import LEVELS, MERGES, NONE, Field
 from wavebench.toolkit.modes.overlap import ramp, sinc_taps
+
+SHAPE, DISTANCES = (72, 104), [1, -1, 3]
+MODES = [
+    (0, 5, -2, NONE, 0, 0),
+    (2, -3, 6, NONE, 0, 0),
+    (0, 2, 1, 1, -2, -1),
+    (1, -4, 3, 2, 4, 0),
+    (NONE, 9, 0, NONE, 0, 0),
+]
+
+
+def patchwork(seed, modes=MODES, shape=SHAPE, hypotheses=2, merges=MERGES, sides=(8, 4, 2, 1)):
+    """A field with blocks of each of some sides, and a drift of its own in every cell."""
+    rng, grid = np.random.default_rng(seed), [-(-size // 8) for size in shape]
+    drift = rng.integers(-40, 40, (*grid, 2)).astype(np.int32)
+    field, (y, x) = Field.still(shape, DISTANCES, drift, hypotheses, merges), np.indices(grid)
+    for side in sides:
+        chosen = rng.integers(len(modes), size=grid)[y // side, x // side]
+        fresh = (rng.random(grid) < (1 if side == sides[0] else 0.25))[y // side, x // side]
+        field.cells[fresh] = np.take(modes, chosen[fresh], axis=0)
+    return field
 
 
 def moved(plane, dy, dx):
@@ -65,6 +86,10 @@ def _scaled(vector, factor):
     return tuple(floor(int(part) * factor + Fraction(1, 2)) for part in vector)
 
 
+def rescaled(vector, distance, new):
+    return _scaled(vector, Fraction(new, distance))
+
+
 class Surroundings:
     """What a block's mode is coded against. ``coded`` has the mode of each earlier cell."""
 
@@ -99,7 +124,7 @@ class Surroundings:
                 return None
             if mode[3] == reference != mode[0]:
                 return mode[4:]
-            return _scaled(mode[1:3], Fraction(self.distances[reference], self.distances[mode[0]]))
+            return rescaled(mode[1:3], self.distances[mode[0]], self.distances[reference])
 
         y, x, drift = self.y, self.x, self.drift(reference)
         left = vector(y, x - 1) or drift

@@ -10,7 +10,7 @@ from wavebench.toolkit.coding import arithmetic
 from wavebench_plugins.coders.context import model, scan
 
 LEVELS = 2
-SHAPE = 24, 40
+SHAPE = 24, 96
 
 
 def squash(value):
@@ -66,6 +66,26 @@ def plain_features(coded, predicted, history, band):
     return np.array(rows)
 
 
+def plain_stretches(coded, predicted, history, band, features, values):
+    """Return for each stretch of 8 whether it is calm, its flag's context and the flag."""
+    kind, (height, width) = (band - 1) % 3, values.shape
+
+    def sums(source):
+        return source.reshape(height, width // 8, 8).sum(axis=2)
+
+    columns, parent = features[5], blurred(coded[band - 3]).repeat(2, 0).repeat(2, 1)
+    near = (features[1] + features[2]) / 4 + 0.4 * (
+        shifted(columns, 0, -2) + shifted(columns, 0, 2)
+    )
+    stir = sums(near + parent + sum(blurred(other) for other in coded[band - kind : band]))
+    grades = (
+        np.searchsorted([0.02, 0.12], stir),
+        np.searchsorted([0.1, 1], sums(abs(history[band]))),
+        np.searchsorted([1, 3, 6], sums(abs(predicted[band]))),
+    )
+    return stir < 1, np.dstack(grades), sums(np.maximum(values**2 - 1, 0)) > 5
+
+
 class PlainScan:
     """Counts the bits that given levels take, and learns from them as the scan does."""
 
@@ -114,22 +134,47 @@ class PlainScan:
             previous = above[x] = size
             state = (2 * state + (size + state + state // 4) % 2) % 8
 
-    def band(self, band, levels, features):
+    def flags(self, calm, contexts, flags):
+        """Return which places of a row are coded, and which of those by a flag's word."""
+        for context, flag in zip(contexts[calm], flags[calm], strict=True):
+            self.adapt(("stretch", *context), flag)
+        kept = (flags | ~calm).repeat(8)
+        return kept, calm.repeat(8)[kept]
+
+    def band(self, band, levels, features, stretches=None):
         first, second, _ = model.weights()
         level, kind = LEVELS - max(band - 1, 0) // 3, (band - 1) % 3 if band else 2
         traits = [1, 0, not self.trellis, *(level == each for each in (1, 2, 3, 4)), band == 0]
-        layer, above = first[kind], [0] * levels.shape[1]
+        layer, above = first[kind], np.zeros(levels.shape[1], int)
         self.adapt(level, True)
         for y, row in enumerate(levels):
             hidden = features[: model.FEATURES, y].T @ layer[: model.FEATURES]
             hidden = np.maximum(hidden + np.array(traits) @ layer[model.FEATURES :], 0)
             logits, taps = hidden @ second[:-1] + second[-1], self.signs[3 * kind + level - 1]
-            self.row(row, above, features[:, y], logits, self.offsets[band], taps)
+            kept = np.ones(len(row), bool)
+            if stretches:
+                kept, flagged = self.flags(*(part[y] for part in stretches))
+                logits = logits[kept]
+                logits[flagged, :2] = np.maximum(logits[flagged, :2], -3)
+            assert not row[~kept].any()
+            last = above[kept].tolist()
+            self.row(row[kept], last, features[:, y, kept], logits, self.offsets[band], taps)
+            above[kept] = last
 
 
-@pytest.mark.parametrize(("trellis", "scale"), [(True, 0.3), (False, 2.0)])
-def test_the_scan_spends_the_bits_and_learns_what_the_plain_one_does(trellis, scale):
-    source, *others = (dwt(texture(SHAPE, s, 0.6) - 128, levels=LEVELS) for s in range(3))
+def fading(seed):
+    """A picture that is busy at the left and flat at the right, but for a few specks."""
+    specks = 60 * (np.random.default_rng(seed).random(SHAPE) < 0.004)
+    return (texture(SHAPE, seed, 0.6) - 128) * np.linspace(1.4, -0.4, SHAPE[1]).clip(
+        0
+    ) ** 3 + specks
+
+
+@pytest.mark.parametrize(
+    ("trellis", "scale", "skip"), [(True, 0.3, False), (False, 2.0, False), (True, 0.2, True)]
+)
+def test_the_scan_spends_the_bits_and_learns_what_the_plain_one_does(trellis, scale, skip):
+    source, *others = (dwt(fading(seed), levels=LEVELS) for seed in range(3))
     (table, size), (first, second, signs) = model.geometry(source.layout), model.weights()
     planes, levels = np.zeros((4, size), "f"), np.zeros(len(source.flat()), "f")
     for plane, other in zip(planes[2:], others, strict=True):
@@ -141,13 +186,19 @@ def test_the_scan_spends_the_bits_and_learns_what_the_plain_one_does(trellis, sc
         *(np.array([0.5, 1], "f"), table, planes, False, trellis),
         *(first.reshape(3, -1), second.ravel(), arithmetic.new_models(scan.MODELS, 0.5, 1)),
         *(offsets, signs, levels),
+        skip=skip,
     )
     stream, bands = arithmetic.finish(coder, data), source.from_flat(levels, source.layout).bands
 
     plain, coded = PlainScan(trellis), [squash(band) for band in bands]
     guides = [[squash(band * scale) for band in other.bands] for other in others]
     for index, band in enumerate(bands):
-        plain.band(index, band, plain_features(coded, *guides, index))
+        features, stretches = plain_features(coded, *guides, index), None
+        if skip and index > 3:
+            values = source.bands[index] * scale
+            calm, _, flags = stretches = plain_stretches(coded, *guides, index, features, values)
+            assert set(flags[calm]) == set(calm.flat) == {False, True}
+        plain.band(index, band, features, stretches)
     assert stream[0] == 0b10110011
     assert 0 <= len(stream) - 1 - plain.bits / 8 <= 2
     np.testing.assert_allclose(offsets, plain.offsets, atol=2e-4)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import plain_modes as plain
+from plain_modes import DISTANCES, MODES, SHAPE, patchwork
 from support import texture
 from wavebench.api import Picture, Plane
 from wavebench.toolkit.modes import costs, matching, overlap, syntax
@@ -17,14 +18,6 @@ from wavebench.toolkit.modes.field import MERGES, NONE, Field
 from wavebench.toolkit.modes.offers import Offers
 from wavebench.toolkit.modes.search import search_pass
 
-SHAPE, DISTANCES = (72, 104), [1, -1, 3]
-MODES = [
-    (0, 5, -2, NONE, 0, 0),
-    (2, -3, 6, NONE, 0, 0),
-    (0, 2, 1, 1, -2, -1),
-    (1, -4, 3, 2, 4, 0),
-    (NONE, 9, 0, NONE, 0, 0),
-]
 # Kept off the ends of the range, where the search clips what the filters overshoot.
 REFERENCES = [64 + texture(SHAPE, seed, 2) / 2 for seed in range(3)]
 PLANES = [Plane(reference) for reference in REFERENCES]
@@ -33,18 +26,6 @@ AREA = matching.Area(4, 16, 24, 32, 32, *np.zeros((2, 32), np.int16))
 
 def stacks():
     return [matching.phases(plane) for plane in PLANES]
-
-
-def patchwork(seed, modes=MODES, shape=SHAPE, hypotheses=2, merges=MERGES, sides=(8, 4, 2, 1)):
-    """A field with blocks of each of some sides, and a drift of its own in every cell."""
-    rng, grid = np.random.default_rng(seed), [-(-size // 8) for size in shape]
-    drift = rng.integers(-40, 40, (*grid, 2)).astype(np.int32)
-    field, (y, x) = Field.still(shape, DISTANCES, drift, hypotheses, merges), np.indices(grid)
-    for side in sides:
-        chosen = rng.integers(len(modes), size=grid)[y // side, x // side]
-        fresh = (rng.random(grid) < (1 if side == sides[0] else 0.25))[y // side, x // side]
-        field.cells[fresh] = np.take(modes, chosen[fresh], axis=0)
-    return field
 
 
 def choice_for(current, field, step=8.0):

@@ -17,7 +17,7 @@ CHANNELS = 32
 SHIFT = 11
 """The bits after a weight's binary point."""
 GROUP = 4
-"""Columns that are computed together. A map has room for a whole number of groups."""
+"""The most columns that are computed together. A map has room for a whole number of groups."""
 LARGEST = (1 << 14) - 1
 
 
@@ -68,9 +68,9 @@ def convolve(
     ``span`` is the first row, the row after the last, and the number of columns.
     """
     (first, stop, cols), pitch = span, out.shape[1]
-    depth = source.shape[2]
+    depth, together = source.shape[2], GROUP if simd.is_roomy() else GROUP // 2
     for y in range(first, stop):
-        for x in range(0, cols, GROUP):
+        for x in range(0, cols, together):
             a = b = c = d = simd.load(bias, 0, CHANNELS)
             for row in range(3):
                 start = ((y + row) * pitch + x) * depth
@@ -78,10 +78,11 @@ def convolve(
                     tap = simd.load(weights, (3 * depth * row + i) * CHANNELS, 64)
                     a += products(source, start + i, tap)
                     b += products(source, start + i + depth, tap)
-                    c += products(source, start + i + 2 * depth, tap)
-                    d += products(source, start + i + 3 * depth, tap)
+                    if together == GROUP:
+                        c += products(source, start + i + 2 * depth, tap)
+                        d += products(source, start + i + 3 * depth, tap)
             for column, total in enumerate((a, b, c, d)):
-                if x + column < cols:
+                if column < together and x + column < cols:
                     at = ((y + 1) * pitch + x + column + 1) * CHANNELS
                     value = simd.minimum(simd.maximum(total >> SHIFT, limits[0]), limits[1])
                     if len(skip):

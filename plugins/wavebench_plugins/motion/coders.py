@@ -6,6 +6,7 @@ from wavebench.api import Array, MotionCoder, Shape, VectorGrid, hookimpl
 from wavebench.toolkit import VectorCoder, read_vectors, write_vectors
 from wavebench.toolkit.modes import syntax
 from wavebench.toolkit.modes.field import CELL, MERGES, Field
+from wavebench.toolkit.modes.odds import WithOdds
 
 
 class H261Coder(VectorCoder):
@@ -20,7 +21,7 @@ class H261Coder(VectorCoder):
         return read_vectors(data, blocks, grid.search, grid.precision) * grid.precision
 
 
-class QuadtreeCoder(VectorCoder):
+class QuadtreeCoder(WithOdds, VectorCoder):
     """Equal vectors joined in a quadtree, then merged or predicted, and arithmetic coded."""
 
     name = "quadtree"
@@ -28,19 +29,11 @@ class QuadtreeCoder(VectorCoder):
     def encode(self, vectors: Array, grid: VectorGrid) -> bytes:
         field = _field((vectors.shape[0], vectors.shape[1]))
         field.cells[..., 1:3] = vectors
-        return syntax.write(field, syntax.new_models(), 0)
+        return self.write_modes(field, syntax.new_models(), 0)
 
     def decode(self, data: bytes, blocks: Shape, grid: VectorGrid) -> Array:
-        syntax.read(data, field := _field(blocks), syntax.new_models(), 0)
+        self.read_modes(data, field := _field(blocks), syntax.new_models(), 0)
         return np.array(field.cells[..., 1:3])
-
-    def write_modes(self, field: Field, models: Array, planes: int) -> bytes:
-        """Code each block's references along with its vectors."""
-        return syntax.write(field, models, planes)
-
-    def read_modes(self, data: bytes, field: Field, models: Array, planes: int) -> None:
-        """Undo `write_modes`."""
-        syntax.read(data, field, models, planes)
 
 
 def _field(blocks: Shape) -> Field:

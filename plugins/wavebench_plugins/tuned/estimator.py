@@ -9,11 +9,12 @@ from wavebench.api import Array, Estimator, Motion, Picture, Plane, Shape, Vecto
 from wavebench.toolkit.modes import syntax
 from wavebench.toolkit.modes.choice import ModeChoice, block_means
 from wavebench.toolkit.modes.field import CELL, LONGEST, MERGES, Field
+from wavebench.toolkit.modes.odds import WithOdds
 
 __all__ = ["QuadtreeEstimator", "block_means"]
 
 
-class QuadtreeEstimator(Estimator):
+class QuadtreeEstimator(WithOdds, Estimator):
     """Blocks of 8 to 64 pixels, chosen for rate and distortion, merged and arithmetic coded."""
 
     name = "quadtree"
@@ -29,7 +30,7 @@ class QuadtreeEstimator(Estimator):
         16, "Quantiser step to weigh bits for, at 8 bits, if the scheme gives none.", gt=0, le=1024
     )
     prune: bool = param(
-        False, "Let a pass split the blocks of the one before at most once.", later=True
+        False, "Search only the blocks of the pass before, and their quarters.", later=True
     )
 
     def new_field(
@@ -69,10 +70,10 @@ class QuadtreeEstimator(Estimator):
     def write(self, motion: Motion, reference: Plane) -> bytes:
         field = self.new_field(reference.shape, [1])
         field.cells[..., 1:3] = np.rint(4 * motion.blocks((CELL, CELL)).vectors)
-        return syntax.write(field, syntax.new_models(), 0)
+        return self.write_modes(field, syntax.new_models(), 0)
 
     def read(self, data: bytes, reference: Plane) -> Motion:
         field = self.new_field(reference.shape, [1])
         if data:
-            syntax.read(data, field, syntax.new_models(), 0)
+            self.read_modes(data, field, syntax.new_models(), 0)
         return field.motion(reference.shape)

@@ -19,12 +19,12 @@ def _filters(**parameters: int) -> Preset:
     return {"loop_filter": [{"name": "neural", **parameters}, "wiener"]}
 
 
-def _search(**parameters: int) -> Preset:
+def _search(**parameters: int | str) -> Preset:
     return {"estimator": {"name": "quadtree", **parameters}}
 
 
-def _coder(model: str) -> Preset:
-    return {"entropy_coder": {"name": "context", "model": model}}
+def _coder(model: str, **parameters: bool) -> Preset:
+    return {"entropy_coder": {"name": "context", "model": model, **parameters}}
 
 
 _FLOW = {"predictor": {"name": "smooth", "flow": True}}
@@ -37,12 +37,12 @@ def for_video(reorders: bool, filtered: bool, prefiltered: bool) -> dict[str, Pr
         "fast": {
             "scheme.references": 2,
             **_search(block=16, prune=True),
-            **_coder("deep-intra"),
+            **_coder("deep-intra", skip=True),
             "loop_filter": {"name": "wiener", "layers": 1},
         },
         # Low delay's default is the baseline for learned loop filters, so it has none itself.
         "medium": {**_coder("deep-intra"), **(_filters() if reorders else {})},
-        "slow": {**_search(passes=4), **(_FLOW if reorders else {}), **_BEST},
+        "slow": {**_search(passes=4, odds="network"), **(_FLOW if reorders else {}), **_BEST},
     }
     for preset in presets.values() if reorders else ():
         preset["scheme.lanes"] = 2

@@ -43,6 +43,15 @@ def prefetch(typer: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def is_roomy(typer: Any) -> Any:
+    """Say, as a constant, whether the CPU has the 2 kB of registers of AVX-512, not 512 bytes.
+
+    It may decide how much a loop keeps at hand, but never what it computes.
+    """
+    return _ir().is_roomy()
+
+
+@intrinsic
 def store(typer: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write a vector from ``index`` on. It must have the array's type."""
     return _ir().store(array, index, vector)

@@ -159,6 +159,14 @@ def prefetch(array: Any, index: Any) -> Any:
     return types.none(array, types.int64), generate
 
 
+def is_roomy() -> Any:
+    def generate(context: Any, *_: Any) -> Any:
+        features = context.codegen().magic_tuple()[2]
+        return context.get_constant(types.boolean, "+avx512bw" in features)
+
+    return types.boolean(), generate
+
+
 def store(array: Any, index: Any, vector: Any, *count: Any) -> Any:
     if not (_contiguous(array) and isinstance(vector, Vector) and vector.dtype == array.dtype):
         return None

@@ -106,7 +106,7 @@ class BlockModes(MotionModel):
         self.memory, self._choices = ModeMemory(), ModeMemory()
         self._searcher = capability(recipe.estimator, ModeSearch)
         self._coder = recipe.motion_coder if "motion_coder" in recipe else None
-        self._mode_coder = capability(self._coder, ModeCoder)
+        self._mode_coder = capability(self._coder or recipe.estimator, ModeCoder)
 
     def start(self, turn: Turn) -> tuple[Field, Array]:
         """Return a frame's field, as yet without motion, and the models to code it with."""
@@ -117,6 +117,8 @@ class BlockModes(MotionModel):
 
     def search(self, request: Request) -> bytes:
         choose, frame = self._chooser(request), request.turn.frame
+        if request.quick and not self._coder:
+            self._mode_coder = None  # The plain syntax is quick, and tells a draft enough.
         for retry in RETRIES:
             field, models = self.start(request.turn)
             if started := bool(self._searcher and retry == 1 and frame in request.drafted):

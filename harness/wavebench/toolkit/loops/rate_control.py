@@ -72,13 +72,15 @@ class Control:
             return 4 * max(self._budget, 0) + 64
         left, share = self._budget - spent, self._share(index)
         later = int(left * (1 - share) * (1 if share >= _DOMINANT else _PROTECTED))
+        if share >= _DOMINANT and self._frames_left > 1:
+            later -= self.slack(index) // 2  # So it may miss its share either way.
         empty = (self._frames_left - 1) * min(_RESERVE, left // self._frames_left)
         return left - max(min(later, left - min(_MARGIN, left // self._frames_left)), empty)
 
     def slack(self, index: int) -> int:
         """Return what a frame that fills its allowance may leave: more if others can use it."""
         others = self._bytes_left * (1 - self._share(index))
-        return int(max(self._budget / 300, min(others / 4, self._bytes_left / 12)))
+        return int(max(self._budget / 300, min(others / 2, self._bytes_left / 6)))
 
     def hold(self, index: int) -> None:
         """Keep a frame's step as it is now, whatever is `coded` before it."""

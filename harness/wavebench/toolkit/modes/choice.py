@@ -54,7 +54,7 @@ class ModeChoice:
         """Search for vectors: once without overlap, and then ``passes`` times with it.
 
         A ``quick`` search is the first alone, in two references. A ``started`` one leaves it out,
-        if one pass follows. With ``prune``, a pass splits the blocks of the one before only once.
+        if one pass follows. With ``prune``, a pass keeps close to the blocks of the one before.
         """
         references = references[: 2 if self.quick else None]
         field = self.field._replace(distances=self.field.distances[: len(references)])

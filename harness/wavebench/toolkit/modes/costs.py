@@ -35,7 +35,7 @@ class Rules(NamedTuple):
     hasty: bool = False
     """Whether to give up sooner on a block, and not to split one that takes its parent's mode."""
     trusting: bool = False
-    """Whether blocks stay at least half as wide as those that the field starts with."""
+    """Whether to search only the blocks that the field starts with and their quarters, briefly."""
 
 
 class Block(NamedTuple):

@@ -21,13 +21,19 @@ _MEDIAN, _PARENT, _LEAD, _SEED = range(4)
 
 @kernel
 def search_block(
-    scene: Scene, field: Field, rules: Rules, block: Block, parent: Mode, singles: Array
+    scene: Scene,
+    field: Field,
+    rules: Rules,
+    block: Block,
+    parent: Mode,
+    singles: Array,
+    was_split: bool,
 ) -> Choice:
     """Return the best mode. ``singles`` brings the parent's best mode in each reference alone, and
     takes this block's."""
     best, pair = _inherit(scene, field, rules, block, parent)
     lead = cheaper(best, pair)
-    if lead.cost < costs.negligible(rules):
+    if lead.cost < costs.negligible(rules) or (rules.trusting and was_split):
         return lead
     alone = Choice(best.mode, BARRED)
     for reference in range(len(field.distances)):
@@ -173,5 +179,7 @@ def _refine_pair(scene: Scene, field: Field, rules: Rules, block: Block, best: C
     along = -1 if distances < 0 else 1
     for first_share, second_share in ((1, along), (0, 1), (1, 0)):
         moves = max(rules.stride // 4, rules.finest), int64(first_share), int64(second_share)
-        best = _descend(scene, field, rules, block, best, moves)
+        before, best = best.cost, _descend(scene, field, rules, block, best, moves)
+        if rules.trusting and best.cost == before:
+            break
     return best

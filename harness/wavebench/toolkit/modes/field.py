@@ -179,7 +179,7 @@ def rescaled(y: int, x: int, distance: int, new: int) -> tuple[int, int]:
 
 
 @kernel(inline=True)
-def _known(field: Field, y: int, x: int, row: int, col: int) -> bool:
+def is_known(field: Field, y: int, x: int, row: int, col: int) -> bool:
     """Say whether a cell is coded before the block at (y, x), and has motion."""
     rows, cols = field.order.shape
     inside = 0 <= row < rows and 0 <= col < cols
@@ -210,7 +210,7 @@ def merge_candidates(field: Field, y: int, x: int, size: int, out: Array) -> int
             mode = 0, dy, dx, other, ey, ex
         elif i == 8:
             mode = 0, 0, 0, other, 0, 0
-        elif _known(field, y, x, rows[i], cols[i]):
+        elif is_known(field, y, x, rows[i], cols[i]):
             mode = cell(field.cells, rows[i], cols[i])
         else:
             continue
@@ -241,12 +241,12 @@ def _neighbour(field: Field, row: int, col: int, reference: int) -> tuple[int, i
 def median_vector(field: Field, y: int, x: int, size: int, reference: int) -> tuple[int, int]:
     """Predict a vector from those to the left, above and above right; `drifted` fills gaps."""
     a = b = c = drifted(field, y, x, size, reference)
-    corner = x + size if _known(field, y, x, y - 1, x + size) else x - 1
-    if _known(field, y, x, y, x - 1):
+    corner = x + size if is_known(field, y, x, y - 1, x + size) else x - 1
+    if is_known(field, y, x, y, x - 1):
         a = b = _neighbour(field, y, x - 1, reference)
-    if _known(field, y, x, y - 1, x):
+    if is_known(field, y, x, y - 1, x):
         b = _neighbour(field, y - 1, x, reference)
-    if _known(field, y, x, y - 1, corner):
+    if is_known(field, y, x, y - 1, corner):
         c = _neighbour(field, y - 1, corner, reference)
     dy = max(min(a[0], b[0]), min(max(a[0], b[0]), c[0]))
     return dy, max(min(a[1], b[1]), min(max(a[1], b[1]), c[1]))

@@ -22,6 +22,8 @@ from wavebench.toolkit.padding import pad
 F = np.float32
 MARGIN = 48
 """Pixels around a reference. The search tries no vector that leads farther out."""
+_REPEATS = MARGIN - 4
+"""The rows of a margin that are all alike."""
 BORDER, SPAN = 8, 80
 """Pixels around the error, and in the side of the largest window."""
 SCALE = 32
@@ -94,9 +96,9 @@ def phases(plane: Plane, taps: Array | None = None) -> Array:
         height, width = plane.shape
         rows, pitch = height + 2 * MARGIN, width + 2 * MARGIN + 15 & -16
         around = (MARGIN + 3, MARGIN + 4), (MARGIN + 3, pitch - width - MARGIN + 4)
-        out, line = np.empty((16, rows, pitch), np.uint8), np.empty(pitch + 16, F)
+        out, lines = np.empty((16, rows, pitch), np.uint8), np.empty((4, pitch + 7), F)
         eight = pad(taps, (0, 0), (4 - taps.shape[1] // 2,) * 2, edge=False)
-        _interpolate(pad(eight_bits(plane), *around), eight, line, out)
+        _interpolate(pad(eight_bits(plane), *around), eight, lines, out)
         return out
 
     return plane.cached(("phases", taps.tobytes()), make)
@@ -118,29 +120,35 @@ def flats() -> Array:
 
 
 @kernel(inline=True)
-def _filtered(source: Array, at: int, step: int, taps: Array, phase: int) -> Any:
-    if phase == 0:
-        return simd.load(source, at + 3 * step, 16)
-    total = simd.load(source, at, 16) * taps[phase, 0]
+def _filtered(source: Array, at: int, step: int, taps: Array) -> Any:
+    """Return 16 samples at each of the four offsets in one direction."""
+    value = simd.load(source, at, 16)
+    a, b, c = value * taps[1, 0], value * taps[2, 0], value * taps[3, 0]
     for i in range(1, 8):
-        total += simd.load(source, at + i * step, 16) * taps[phase, i]
-    return total
+        value = simd.load(source, at + i * step, 16)
+        a, b, c = a + value * taps[1, i], b + value * taps[2, i], c + value * taps[3, i]
+    return simd.load(source, at + 3 * step, 16), a, b, c
 
 
 @kernel
-def _interpolate(padded: Array, taps: Array, line: Array, out: Array) -> None:
+def _interpolate(padded: Array, taps: Array, lines: Array, out: Array) -> None:
     rows, pitch, stride = out.shape[1], out.shape[2], padded.shape[1]
-    for y in range(rows):
+    for y in range(_REPEATS, rows - _REPEATS):
+        for x in range(0, pitch + 16, 16):
+            at = min(x, stride - 16)
+            for down, value in enumerate(_filtered(padded, y * stride + at, stride, taps)):
+                simd.store(lines, down * stride + at, value)
         for down in range(4):
-            for x in range(0, pitch + 16, 16):
-                at = min(x, stride - 16)
-                simd.store(line, at, _filtered(padded, y * stride + at, stride, taps, down))
-            for across in range(4):
-                for x in range(0, pitch, 16):
-                    value = _filtered(line, x, 1, taps, across) + F(0.5)
-                    whole = simd.minimum(simd.maximum(simd.convert(value, np.int32), 0), 255)
-                    to = ((4 * down + across) * rows + y) * pitch + x
-                    simd.store(out, to, simd.convert(whole, np.uint8))
+            for x in range(0, pitch, 16):
+                for across, value in enumerate(_filtered(lines, down * stride + x, 1, taps)):
+                    whole = simd.convert(value + F(0.5), np.int32)
+                    whole = simd.convert(simd.minimum(simd.maximum(whole, 0), 255), np.uint8)
+                    simd.store(out, ((4 * down + across) * rows + y) * pitch + x, whole)
+    for phase in range(16):
+        for y in range(_REPEATS):
+            for row, like in ((y, _REPEATS), (rows - 1 - y, rows - 1 - _REPEATS)):
+                for x in range(phase * rows * pitch, (phase * rows + 1) * pitch, 16):
+                    simd.store(out, row * pitch + x, simd.load(out, like * pitch + x, 16))
 
 
 @intrinsic

@@ -187,7 +187,8 @@ def _best_whole(
     if len(offers.vectors):
         best = take_cheapest(scene, field, rules, inner, offers, parent, singles)
     else:
-        best = descent.search_block(scene, field, rules, inner, parent, singles)
+        was_split = not path.was_whole[depth]
+        best = descent.search_block(scene, field, rules, inner, parent, singles, was_split)
     if skip:
         best = better(scene, field, rules, block, best.mode, Choice(best.mode, BARRED))
     return best

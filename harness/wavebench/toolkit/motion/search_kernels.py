@@ -349,7 +349,8 @@ def search_samples(*arguments: Any) -> None:
     values, offsets, costs, first, stop = arguments[8:]
     rows = 2 * arguments[6] + 1
     sieve = Sieve(values, offsets, np.tile(costs, (rows, 1)), np.empty(rows, np.int64))
-    _search_samples(*(*arguments[:8], sieve, first, stop))
+    arguments = (*arguments[:8], sieve, first, stop)
+    _search_samples(*arguments)
 
 
 @kernel

@@ -25,9 +25,13 @@ class ContextCoder(EntropyCoder):
     model: Model = param(
         "small", "The network. deep-intra is deep in intra frames, and large in others.", later=True
     )
+    skip: bool = param(
+        False, "Save time: flag calm runs of zeros, and be deep only in busy bands.", later=True
+    )
 
     def open(self) -> TextureCoder:
-        return ContextTexture(self, Tools(self.trellis, self.side, self.memory, self.model))
+        tools = Tools(self.trellis, self.side, self.memory, self.model, self.skip)
+        return ContextTexture(self, tools)
 
     def code(self, pyramids: Sequence[Pyramid], budget: int) -> tuple[bytes, list[Pyramid]]:
         return self.open().encode(pyramids, budget)

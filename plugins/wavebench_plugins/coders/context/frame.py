@@ -15,8 +15,9 @@ from wavebench_plugins.coders.context.model import F
 from wavebench_plugins.coders.context.surroundings import Known
 
 Model: TypeAlias = Literal["small", "large", "deep-intra", "deep"]
-_SPARSE = 256
-"""The deep model is not worth its time below a band with fewer than one index in so many."""
+_SPARSE = {False: 256, True: 8}
+"""The deep model is not worth its time below a band with fewer than one index in so many: by
+whether the coder may skip."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Tools:
     side: bool
     memory: bool
     model: Model = "small"
+    skip: bool = False
 
     def is_deep(self, intra: bool) -> bool:
         """Say whether the deep model runs in a frame."""
@@ -61,10 +63,10 @@ def is_dyadic(layout: Layout) -> bool:
     return tuple(layout) == dwt_layout(shape, len(layout) // 3)
 
 
-def is_busy(levels: Pyramid, band: int) -> bool:
+def is_busy(levels: Pyramid, band: int, skip: bool = False) -> bool:
     """Say whether a detail band deserves the deep model, by the band above it."""
     parent = levels.bands[max(band - 3, 0)]
-    return band <= 3 or int(np.count_nonzero(parent)) * _SPARSE > parent.size
+    return band <= 3 or int(np.count_nonzero(parent)) * _SPARSE[skip] > parent.size
 
 
 def band_of(plane: Array, place: Array) -> Array:
@@ -135,6 +137,7 @@ class FrameScan:
             self.coder = scan.code_pyramid(
                 *(self.coder, self.data, values, self.scale, self.costs, table, *settings),
                 *(self.learnt.models, offsets, self.learnt.signs, levels),
+                skip=self.tools.skip,
             )
         self.levels.append(levels)
         self.planes.append(planes)
@@ -153,12 +156,15 @@ class FrameScan:
             if not busy:
                 continue
             net = deep.IDLE
-            if band and is_busy(pyramid, band):
+            if band and is_busy(pyramid, band, self.tools.skip):
                 shown, hinted = view.of(band, band_of(history, table[band]))
                 facts = deep.traits(level, self.intra, bool(self.levels), self.tools.trellis)
                 net = deep.start(shown, out.shape[1], place[model.KIND], facts, hinted)
-            learning = models, offsets[min(band, len(offsets) - 1)], self.learnt.signs
-            where = self.coder, self.data, own, self.scale, self.costs, table, band, *settings
-            self.coder = scan.code_band(*(*where, net, *learning, out, centres.bands[band]))
+            arguments: tuple[Any, ...] = (
+                *(self.coder, self.data, own, self.scale, self.costs, table, band, *settings),
+                *(self.tools.skip, net, models, offsets[min(band, len(offsets) - 1)]),
+                *(self.learnt.signs, out, centres.bands[band]),
+            )
+            self.coder = scan.code_band(*arguments)
         self._earlier.append(view.known)
         return centres

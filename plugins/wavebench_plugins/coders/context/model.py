@@ -147,11 +147,19 @@ def blur(plane: Array, place: Array, out: Array) -> None:
 
 @kernel
 def gather(
-    planes: Array, table: Array, band: int, y: int, density: float, columns: Array, rows: Array
+    planes: Array,
+    table: Array,
+    band: int,
+    y: int,
+    density: float,
+    columns: Array,
+    rows: Array,
+    starts: Any = None,
 ) -> None:
     """Fill ``rows`` with the features of row ``y``, and move the running ``columns`` on.
 
     ``planes`` holds the coded coefficients, their `blur`, the prediction's and earlier frames'.
+    With ``starts``, only the stretches of 8 that begin there are gathered, one after another.
     """
     coded, blurred, predicted, history = planes[0], planes[1], planes[2], planes[3]
     place, n = table[band], rows.shape[1]
@@ -162,19 +170,20 @@ def gather(
         fresh = _size(coded, place[AT] + row - pitch + x) * F(0.5)
         older = simd.load(columns, x + MARGIN, 8) * F(0.75) if y else zero
         simd.store(columns, x + MARGIN, older + fresh)
-    for x in range(0, width, 8):
+    for to in range(0, width if starts is None else 8 * len(starts), 8):
+        x = to if starts is None else starts[to >> 3]
         at, c = place[AT] + row + x, x + MARGIN
         north = at - pitch
-        simd.store(rows, x, _size(coded, north))
-        simd.store(rows, n + x, _size(coded, north - 1))
-        simd.store(rows, 2 * n + x, _size(coded, north + 1))
-        simd.store(rows, 3 * n + x, _size(coded, north - pitch))
-        simd.store(rows, 4 * n + x, _size(coded, north - 2) + _size(coded, north + 2))
-        simd.store(rows, 5 * n + x, _size(columns, c))
-        simd.store(rows, 6 * n + x, (_size(columns, c - 1) + _size(columns, c + 1)) * F(0.5))
+        simd.store(rows, to, _size(coded, north))
+        simd.store(rows, n + to, _size(coded, north - 1))
+        simd.store(rows, 2 * n + to, _size(coded, north + 1))
+        simd.store(rows, 3 * n + to, _size(coded, north - pitch))
+        simd.store(rows, 4 * n + to, _size(coded, north - 2) + _size(coded, north + 2))
+        simd.store(rows, 5 * n + to, _size(columns, c))
+        simd.store(rows, 6 * n + to, (_size(columns, c - 1) + _size(columns, c + 1)) * F(0.5))
         wide = _sizes(columns, c - 3) + _sizes(columns, c + 3)
-        simd.store(rows, 7 * n + x, wide * F(0.25))
-        simd.store(rows, 8 * n + x, simd.splat(F(density), 8))
+        simd.store(rows, 7 * n + to, wide * F(0.25))
+        simd.store(rows, 8 * n + to, simd.splat(F(density), 8))
 
         centre = near = far = cousins = zero
         if parent >= 0:
@@ -185,10 +194,10 @@ def gather(
             near += _doubled(coded, i + up if y & 1 else i - up)
             for other in range(place[COUSINS], place[COUSINS] + 3):
                 cousins += _doubled(blurred, table[other, AT] + shift) * third
-        simd.store(rows, 9 * n + x, centre)
-        simd.store(rows, 10 * n + x, near)
-        simd.store(rows, 11 * n + x, far)
-        simd.store(rows, 12 * n + x, cousins)
+        simd.store(rows, 9 * n + to, centre)
+        simd.store(rows, 10 * n + to, near)
+        simd.store(rows, 11 * n + to, far)
+        simd.store(rows, 12 * n + to, cousins)
 
         a = b = e = d = far = zero
         if sibling >= 0:
@@ -196,44 +205,44 @@ def gather(
             a, b = simd.load(coded, i, 8), simd.load(coded, i + pitch, 8)
             e, d = simd.load(coded, i - 1, 8), simd.load(coded, i + pitch - 1, 8)
             far = _size(blurred, i)
-        simd.store(rows, 13 * n + x, abs(a) + abs(b))
-        simd.store(rows, 14 * n + x, abs(e) + abs(d))
-        simd.store(rows, 15 * n + x, far)
-        simd.store(rows, 33 * n + x, a)
-        simd.store(rows, 34 * n + x, b)
-        simd.store(rows, 35 * n + x, e)
-        simd.store(rows, 36 * n + x, d)
+        simd.store(rows, 13 * n + to, abs(a) + abs(b))
+        simd.store(rows, 14 * n + to, abs(e) + abs(d))
+        simd.store(rows, 15 * n + to, far)
+        simd.store(rows, 33 * n + to, a)
+        simd.store(rows, 34 * n + to, b)
+        simd.store(rows, 35 * n + to, e)
+        simd.store(rows, 36 * n + to, d)
         a = b = far = zero
         if second >= 0:
             i = second + row + x
             a, b, far = simd.load(coded, i, 8), simd.load(coded, i + 1, 8), _size(blurred, i)
-        simd.store(rows, 16 * n + x, abs(a) + abs(b))
-        simd.store(rows, 17 * n + x, far)
-        simd.store(rows, 37 * n + x, a)
-        simd.store(rows, 38 * n + x, b)
+        simd.store(rows, 16 * n + to, abs(a) + abs(b))
+        simd.store(rows, 17 * n + to, far)
+        simd.store(rows, 37 * n + to, a)
+        simd.store(rows, 38 * n + to, b)
 
         centre = simd.load(predicted, at, 8)
         a, b = simd.load(predicted, at - 1, 8), simd.load(predicted, at + 1, 8)
         e, d = simd.load(predicted, north, 8), simd.load(predicted, at + pitch, 8)
         around = _sizes(predicted, north) + _sizes(predicted, at + pitch)
         around += _size(predicted, at - 2) + _size(predicted, at + 2)
-        simd.store(rows, 18 * n + x, abs(centre))
-        simd.store(rows, 19 * n + x, (abs(a) + abs(b)) * F(0.5))
-        simd.store(rows, 20 * n + x, (abs(e) + abs(d)) * F(0.5))
-        simd.store(rows, 21 * n + x, around * F(0.125))
-        simd.store(rows, 22 * n + x, _size(history, at))
+        simd.store(rows, 18 * n + to, abs(centre))
+        simd.store(rows, 19 * n + to, (abs(a) + abs(b)) * F(0.5))
+        simd.store(rows, 20 * n + to, (abs(e) + abs(d)) * F(0.5))
+        simd.store(rows, 21 * n + to, around * F(0.125))
+        simd.store(rows, 22 * n + to, _size(history, at))
         around = _sizes(history, north) + _sizes(history, at) + _sizes(history, at + pitch)
-        simd.store(rows, 23 * n + x, around * F(0.25))
+        simd.store(rows, 23 * n + to, around * F(0.25))
 
-        simd.store(rows, 24 * n + x, simd.load(coded, north, 8))
-        simd.store(rows, 25 * n + x, simd.load(coded, north - pitch, 8))
-        simd.store(rows, 26 * n + x, simd.load(coded, north - 1, 8))
-        simd.store(rows, 27 * n + x, simd.load(coded, north + 1, 8))
-        simd.store(rows, 28 * n + x, centre)
-        simd.store(rows, 29 * n + x, a)
-        simd.store(rows, 30 * n + x, b)
-        simd.store(rows, 31 * n + x, e)
-        simd.store(rows, 32 * n + x, d)
+        simd.store(rows, 24 * n + to, simd.load(coded, north, 8))
+        simd.store(rows, 25 * n + to, simd.load(coded, north - pitch, 8))
+        simd.store(rows, 26 * n + to, simd.load(coded, north - 1, 8))
+        simd.store(rows, 27 * n + to, simd.load(coded, north + 1, 8))
+        simd.store(rows, 28 * n + to, centre)
+        simd.store(rows, 29 * n + to, a)
+        simd.store(rows, 30 * n + to, b)
+        simd.store(rows, 31 * n + to, e)
+        simd.store(rows, 32 * n + to, d)
 
 
 @kernel(inline=True)

@@ -1,6 +1,5 @@
 """The scan of a band, row by row. One kernel both writes and reads it."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -9,12 +8,14 @@ from wavebench.api import Array
 from wavebench.toolkit import int64, kernel
 from wavebench.toolkit.coding import arithmetic
 from wavebench.toolkit.coding.arithmetic import Coder
-from wavebench_plugins.coders.context import deep, hints, model, trellis
+from wavebench.toolkit.coding.logits import chance_of
+from wavebench.toolkit.coding.logits import powers_of_two as powers_of_two
+from wavebench_plugins.coders.context import deep, hints, model, stretches, trellis
 from wavebench_plugins.coders.context.model import F, squash
 
 TAILS, TAIL_MODELS = 16, 12
 """Indices above 3 are coded by their length, in one of ``TAILS`` contexts."""
-MODELS = 8 + TAILS * TAIL_MODELS
+MODELS = 8 + TAILS * TAIL_MODELS + stretches.MODELS
 OFFSETS = 6
 _UNARY = 4
 _QUIET = 2.3
@@ -23,23 +24,10 @@ _OFFSET_RATE, _SIGN_RATE = F(0.006), F(0.004)
 _HALF = arithmetic.ONE // 2
 
 
-def powers_of_two(count: int, per_octave: int) -> Array:
-    """Return ``2 ** (i / per_octave)``, the same on every CPU. ``per_octave`` is a power of two."""
-    ratio = 2.0
-    for _ in range(per_octave.bit_length() - 1):
-        ratio = math.sqrt(ratio)
-    return np.cumprod([1.0, *[ratio] * (count - 1)])
-
-
-_ODDS = powers_of_two(513, 16) / 65536
-_CHANCES = np.clip(np.rint(arithmetic.ONE * _ODDS / (1 + _ODDS)), 1, arithmetic.ONE - 64)
-_CHANCES = _CHANCES.astype(np.int32)
-
-
 @kernel(inline=True)
 def _decide(coder: Coder, data: Array, logit: float, bit: bool) -> tuple[Coder, int, float]:
     """Code a bit whose odds are ``2 ** logit``. Also return by how much its chance missed it."""
-    chance = int64(_CHANCES[np.uint64(min(max(int(logit * F(16) + F(256.5)), 0), 512))])
+    chance = chance_of(logit)
     coder, coded = arithmetic.code_with(coder, data, chance, int64(bit))
     return coder, coded, F(coded) - F(chance) * F(1 / arithmetic.ONE)
 
@@ -145,6 +133,7 @@ def code_band(
     coded_quantisers: bool,
     first: Array,
     second: Array,
+    skip: bool,
     net: deep.Rows,
     models: Array,
     offsets: Array,
@@ -156,6 +145,7 @@ def code_band(
 
     Either way ``levels`` gets the multiples of the unit that are not zero, and with a ``net``,
     ``centres`` gets the values of the others. ``models``, ``offsets`` and ``signs`` learn.
+    With ``skip`` and no ``net``, calm `stretches` may be left out.
     """
     place, (height, width) = table[band], levels.shape
     pitch, units = place[model.PITCH], len(second) // model.OUTPUTS - 1
@@ -168,35 +158,40 @@ def code_band(
         for which in range(model.TRAITS):
             if model.trait(which, place, intra, coded_quantisers):
                 bias[unit] += layer[(model.FEATURES + which) * units + unit]
-    density, coded = F(0), planes[0]
+    density, coded, count = F(0), planes[0], -(-width // stretches.LENGTH)
+    starts, packed = np.zeros((2, count + 1), np.int64), np.zeros((3, pitch), F)
+    last, flags = np.zeros_like(above), models[-stretches.MODELS :]
+    starts[0] = stretches.LENGTH * np.arange(count + 1)
     for y in range(height):
         at = place[model.AT] + y * pitch
-        model.gather(planes, table, band, y, density, columns, rows)
-        model.mix_wide(rows, width, layer, bias, second, taps, hidden, logits)
+        if skip and place[model.PARENT] >= 0 and not len(net.trunk):
+            coder, count = stretches.choose(
+                coder, data, flags, planes, place, y, columns, values, scale, starts
+            )
+        chosen = starts[0, :count]
+        length = count and stretches.LENGTH * count - max(chosen[-1] + stretches.LENGTH - width, 0)
+        model.gather(planes, table, band, y, density, columns, rows, chosen)
+        model.mix_wide(rows, length, layer, bias, second, taps, hidden, logits)
+        stretches.expect(logits, starts[1, :count])
         if len(net.trunk):  # Above the first row lies the last, which is all zeros as yet.
             deep.recent(levels[y - 1], coded, at - pitch, pitch, logits, net.recent[2])
             if len(net.hints.sources):
                 hints.guess(net.hints, y, levels[y - 1], net.recent[2], int64(hints.LANES))
             deep.correct(net, y, width, logits)
         if len(values):
-            row = values[y * width : (y + 1) * width]
+            stretches.pack(values[y * width : (y + 1) * width], chosen, packed[0])
+            row = packed[0, :length]
             trellis.quantise(
                 row, scale, logits, offsets, taps[15], costs, coded_quantisers, paths, indices
             )
+        stretches.pack(above, chosen, last)
+        found = indices, last, packed[1, :length], packed[2]
         coder, total = _code_row(
-            coder,
-            data,
-            models,
-            rows,
-            logits,
-            offsets,
-            taps,
-            coded_quantisers,
-            indices,
-            above,
-            levels[y],
-            coded[at : at + width],
+            coder, data, models, rows, logits, offsets, taps, coded_quantisers, *found
         )
+        stretches.unpack(last, chosen, above)
+        stretches.unpack(packed[1], chosen, levels[y])
+        stretches.unpack(packed[2], chosen, coded[at : at + width])
         if arithmetic.exhausted(coder):
             return coder
         for x in range(width * (len(net.trunk) > 0)):
@@ -215,6 +210,7 @@ def _code_bands(
     shared: Any,
     learning: Any,
     levels: Array,
+    skip: bool,
     idle: deep.Rows,
 ) -> Coder:
     (costs, table, planes, intra, coded_quantisers, first, second), busy = shared, int64(1)
@@ -225,19 +221,22 @@ def _code_bands(
             own, out = values[start:][: height * width], levels[start:][: height * width]
             coder, busy = open_band(coder, data, models, own, scale, place[model.LEVEL], busy)
             if busy:
-                net, result = (first, second, idle), out.reshape(height, width)
+                net, result = (first, second, skip, idle), out.reshape(height, width)
                 where = costs, table, band, planes, intra, coded_quantisers
                 learnt = models, offsets[min(band, len(offsets) - 1)], signs
                 coder = code_band(coder, data, own, scale, *where, *net, *learnt, result, result)
     return coder
 
 
-def code_pyramid(coder: Coder, data: Array, values: Array, scale: float, *others: Any) -> Coder:
+def code_pyramid(
+    coder: Coder, data: Array, values: Array, scale: float, *others: Any, skip: bool = False
+) -> Coder:
     """Code all bands without the deep model, in one call, into flat ``levels``.
 
     The other arguments are those of `code_band`, less ``band``, ``net`` and ``centres``.
     """
-    return _code_bands(coder, data, values, scale, others[:7], others[7:10], others[10], deep.IDLE)
+    shared, learning, levels = others[:7], others[7:10], others[10]
+    return _code_bands(coder, data, values, scale, shared, learning, levels, skip, deep.IDLE)
 
 
 @kernel
