@@ -20,6 +20,7 @@ from collections import Counter
 from contextlib import closing
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import golden_streams
 from wavebench import codec
@@ -202,6 +203,13 @@ def limit_memory():
         resource.setrlimit(resource.RLIMIT_AS, (6 * MEMORY, resource.RLIM_INFINITY))
 
 
+def peak_memory():
+    """Return this process's most bytes. On Linux, ``ru_maxrss`` starts from its parent's."""
+    if sys.platform == "linux":
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
 def run_case(name, seed):
     """Return what became of a case, its traceback if it is a finding, and its CPU seconds."""
     limit_memory()
@@ -220,8 +228,7 @@ def run_case(name, seed):
         outcome = "refused"
     except Exception:
         outcome, detail = "finding", traceback.format_exc(limit=-4)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    if peak * (1 if sys.platform == "darwin" else 1024) > MEMORY:
+    if peak_memory() > MEMORY:
         outcome, detail = "finding", "MemoryError: the decoder took more than 1 GiB"
     return outcome, detail, time.process_time() - start
 

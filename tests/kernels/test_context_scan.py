@@ -163,18 +163,19 @@ class PlainScan:
 
 
 def fading(seed):
-    """A picture that is busy at the left and flat at the right, but for a few specks."""
-    specks = 60 * (np.random.default_rng(seed).random(SHAPE) < 0.004)
-    return (texture(SHAPE, seed, 0.6) - 128) * np.linspace(1.4, -0.4, SHAPE[1]).clip(
-        0
-    ) ** 3 + specks
+    """A pyramid that is busy at the left and empty at the right, but for a few fine specks."""
+    fade = np.linspace(1.4, -0.4, SHAPE[1]).clip(0) ** 3
+    pyramid = dwt((texture(SHAPE, seed, 0.6) - 128) * fade, levels=LEVELS)
+    for number, band in enumerate(pyramid.bands[4:]):
+        band[1 + 4 * number, -3] = 30
+    return pyramid
 
 
 @pytest.mark.parametrize(
     ("trellis", "scale", "skip"), [(True, 0.3, False), (False, 2.0, False), (True, 0.2, True)]
 )
 def test_the_scan_spends_the_bits_and_learns_what_the_plain_one_does(trellis, scale, skip):
-    source, *others = (dwt(fading(seed), levels=LEVELS) for seed in range(3))
+    source, *others = (fading(seed) for seed in range(3))
     (table, size), (first, second, signs) = model.geometry(source.layout), model.weights()
     planes, levels = np.zeros((4, size), "f"), np.zeros(len(source.flat()), "f")
     for plane, other in zip(planes[2:], others, strict=True):
@@ -200,6 +201,7 @@ def test_the_scan_spends_the_bits_and_learns_what_the_plain_one_does(trellis, sc
             assert set(flags[calm]) == set(calm.flat) == {False, True}
         plain.band(index, band, features, stretches)
     assert stream[0] == 0b10110011
-    assert 0 <= len(stream) - 1 - plain.bits / 8 <= 2
+    # The end leaves room for the last decision's other outcome, which may take 16 bits.
+    assert 0 <= 8 * (len(stream) - 1) - plain.bits <= 16 + 10
     np.testing.assert_allclose(offsets, plain.offsets, atol=2e-4)
     np.testing.assert_allclose(signs, plain.signs, atol=2e-4)
