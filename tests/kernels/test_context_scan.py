@@ -74,9 +74,8 @@ def plain_stretches(coded, predicted, history, band, features, values):
         return source.reshape(height, width // 8, 8).sum(axis=2)
 
     columns, parent = features[5], blurred(coded[band - 3]).repeat(2, 0).repeat(2, 1)
-    near = (features[1] + features[2]) / 4 + 0.4 * (
-        shifted(columns, 0, -2) + shifted(columns, 0, 2)
-    )
+    older = shifted(columns, -1, -2) + shifted(columns, -1, 2)
+    near = (features[1] + features[2]) / 4 + 0.4 * older
     stir = sums(near + parent + sum(blurred(other) for other in coded[band - kind : band]))
     grades = (
         np.searchsorted([0.02, 0.12], stir),
