@@ -19,8 +19,8 @@ def _filters(**parameters: int) -> Preset:
     return {"loop_filter": [{"name": "neural", **parameters}, "wiener"]}
 
 
-def _search(**parameters: int | str) -> Preset:
-    return {"estimator": {"name": "quadtree", **parameters}}
+def _search(**parameters: int) -> Preset:
+    return {"estimator": {"name": "quadtree", "odds": "network", **parameters}}
 
 
 def _coder(model: str, **parameters: bool) -> Preset:
@@ -41,8 +41,8 @@ def for_video(reorders: bool, filtered: bool, prefiltered: bool) -> dict[str, Pr
             "loop_filter": {"name": "wiener", "layers": 1},
         },
         # Low delay's default is the baseline for learned loop filters, so it has none itself.
-        "medium": {**_coder("deep-intra"), **(_filters() if reorders else {})},
-        "slow": {**_search(passes=4, odds="network"), **(_FLOW if reorders else {}), **_BEST},
+        "medium": {**_search(), **_coder("deep-intra"), **(_filters() if reorders else {})},
+        "slow": {**_search(passes=4), **(_FLOW if reorders else {}), **_BEST},
     }
     for preset in presets.values() if reorders else ():
         preset["scheme.lanes"] = 2
