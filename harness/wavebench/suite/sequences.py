@@ -91,7 +91,8 @@ def _stand_ins(
 ) -> Iterator[SequenceEntry]:
     path = locate(source)
     spec = replace(entry.spec, source=path or source, size=None, format=None)
-    note(f"set '{entry.set}' stands for {Path(source).name or source}")
+    if (name := Path(source).name or source) != entry.set:
+        note(f"set '{entry.set}' stands for {name}")
     yield from _spread(replace(entry, name=spec.name, spec=spec), path, note)
 
 
