@@ -14,6 +14,12 @@ from wavebench import codec
 from wavebench.api.packets import ByteReader
 from wavebench.video import MemoryClip, SequenceSpec, open_sequence
 
+ANCHOR = {
+    "base": "svt-av1",
+    "scheme.preset": 4,
+    "scheme.delay": "random-access",
+    "scheme.intra_period": 0,
+}
 CRFS = 35, 50
 FRAME_HEADER, FRAME = 3, 6
 """Types of AV1's open bitstream units."""
@@ -79,7 +85,7 @@ def main(*names):
         if (clip.format.chroma, clip.format.bit_depth) != ("420", 8) or len(clip) < 9:
             raise SystemExit(f"{path} must be 8-bit 4:2:0, with nine frames or more")
         for crf in CRFS:
-            theirs = parts(clip, {"base": "svt-av1", "scheme.preset": 4, "scheme.crf": crf})
+            theirs = parts(clip, {**ANCHOR, "scheme.crf": crf})
             ours = parts(clip, matched(clip, theirs["Luma and motion"][1]))
             unit = (theirs["Luma and motion"][0] + theirs["Chroma"][0]) / 100
             for name, (size, psnr) in theirs.items():
