@@ -15,10 +15,10 @@ methods:
   - {name: no-neural-filter, base: all-tools, loop_filter: wiener}
   - {name: no-deep-model, base: all-tools, entropy_coder.model: large}
   - {name: small-context-model, base: all-tools, entropy_coder.model: small}
+  - {name: no-motion-network, base: all-tools, estimator.odds: adaptive}
   - {name: one-lane, base: all-tools, scheme.lanes: 1}
   - {name: with-pruning, base: all-tools, estimator.prune: true}
   - {name: with-skipping, base: all-tools, entropy_coder.skip: true}
-  - {name: with-motion-network, base: all-tools, estimator.odds: network}
   - {name: with-flow, base: all-tools, predictor.flow: true}
   - {name: deep-everywhere, base: all-tools, entropy_coder.model: deep}
   - {name: filter-twice, base: all-tools, loop_filter.twice: true}
