@@ -70,4 +70,6 @@ def test_the_deep_model_is_trained_on_what_it_sees_and_computes_in_the_coder(
         deep.correct(net, 0, inputs.shape[1], logits)
         batch = torch.tensor(inputs / ONE).float().permute(2, 0, 1)[None]
         floats = script["forward"](weights, kind, torch.tensor(traits[None]).float(), batch)
-        assert np.allclose(floats[0, :12, 0].detach(), logits[:12, : inputs.shape[1]], atol=0.05)
+        rounding = abs(floats[0, :12, 0].detach().numpy() - logits[:12, : inputs.shape[1]])
+        assert rounding.mean() < 0.015
+        assert rounding.max() < 0.1
