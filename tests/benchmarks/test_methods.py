@@ -131,6 +131,6 @@ def test_memory_at_1080p(note, clip, tmp_path):
     )
     arguments = ["encode", "in.y4m", "-o", "out.wvb", "--method", "rwmh-obmc-qpel", "--bpp", "0.25"]
     command = [sys.executable, "-c", script, *arguments]
-    status = subprocess.check_output(command, cwd=tmp_path, text=True)
+    status = subprocess.check_output(command, cwd=tmp_path, text=True, stderr=subprocess.STDOUT)
     peak = int(status.split("VmHWM:")[1].split()[0]) / 1024
     note(f"rwmh-obmc-qpel at 1080p, 4:2:0: {peak:.0f} MiB at the peak")
