@@ -1,8 +1,9 @@
 """Draw each method's mean BD-rate against its encoding time.
 
-    python scripts/plot_speed.py RESULTS ANCHOR PICTURE.png
+    python scripts/plot_speed.py RESULTS ANCHOR PICTURE.png [IMPORT ...]
 
-The time is the mean over a method's points, for each pixel of a frame.
+The time is the mean over a method's points, for each pixel of a frame. Imported methods were not
+timed in the same run, so they are level lines.
 """
 
 import json
@@ -16,8 +17,8 @@ from matplotlib.transforms import Bbox
 import wavebench
 
 
-def bd_rates(results, anchor):
-    command = [sys.executable, "-m", "wavebench", "report", results, "--anchor", anchor]
+def bd_rates(sources, anchor):
+    command = [sys.executable, "-m", "wavebench", "report", *sources, "--anchor", anchor]
     report = json.loads(subprocess.check_output([*command, "--format", "json"]))
     means = (mean for mean in report["means"] if mean["set"] is None)
     return {anchor: 0.0} | {mean["method"]: mean["rate_percent"] for mean in means}
@@ -40,12 +41,18 @@ def label(axes, places):
         taken.append(text.get_window_extent())
 
 
-def main(results, anchor, picture):
+def main(results, anchor, picture, *imports):
     rows = [row for row in wavebench.load_results(results) if row["sequence"] != row["set"]]
     figure, axes = plt.subplots(figsize=(6.4, 4), dpi=130, layout="constrained")
     places = {}
-    for method, rate in bd_rates(results, anchor).items():
-        time = microseconds([row for row in rows if row["method"] == method])
+    for method, rate in bd_rates([results, *imports], anchor).items():
+        if not (timed := [row for row in rows if row["method"] == method]):
+            axes.axhline(rate, color="C1", linestyle="--", linewidth=1)
+            axes.text(
+                0.99, rate, method, transform=axes.get_yaxis_transform(), ha="right", va="bottom"
+            )
+            continue
+        time = microseconds(timed)
         print(f"{method}: {rate:+.1f}%, {time:.2f} microseconds a pixel")
         axes.plot(time, rate, "oC0" if method.startswith("tuned") else "sC1")
         places[method] = time, rate
@@ -59,4 +66,4 @@ def main(results, anchor, picture):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:4]) if len(sys.argv) == 4 else sys.exit(__doc__)
+    main(*sys.argv[1:]) if len(sys.argv) >= 4 else sys.exit(__doc__)
