@@ -25,6 +25,9 @@ TWINS = {
         "test_the_first_error": "toolkit.modes.matching: _scale",
         "test_trails": "toolkit.modes.field: _velocities _move_on",
     },
+    "kernels/test_convolution.py": {
+        "test_a_layer_matches_its_twin": "toolkit.convolution: convolve",
+    },
     "kernels/test_context_scan.py": {
         "test_the_scan_spends_the_bits_and_learns_what_the_plain_one_does": (
             "coders.context.scan: code_bits _code_bands"
@@ -87,9 +90,6 @@ TWINS = {
         "test_a_window_that_shrinks_agrees_with_its_plain_twin": "metrics.ssim: _sum_similarity",
     },
     "plugins/test_mrme.py": {"test_interpolation_by_two_is_bilinear": "papers.mrme: _interpolate"},
-    "plugins/test_neural_filter.py": {
-        "test_the_network_matches_its_twin": "toolkit.convolution: convolve",
-    },
     "plugins/test_rwtm.py": {
         "test_the_masks_match_their_twins": "papers.rwtm.points: _add_products",
         "test_points_match_their_twin_even_among_ties": "papers.rwtm.points: _select",

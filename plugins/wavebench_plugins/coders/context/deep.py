@@ -78,7 +78,7 @@ def start(shown: Array, width: int, kind: int, facts: Array, hinted: Hints = hin
     trunk = convolution.layer(shown, width, stored["band_first"][kind], biases[0], SIGNED, False)
     for layer, bias in zip(stored["band_layers"], biases[1:], strict=False):
         trunk = convolution.layer(trunk, width, layer, bias, RECTIFIED, True)
-    maps = np.zeros((1 + ROW_LAYERS, 3, *trunk.shape[1:]), np.int16)
+    maps = convolution.new_map(1 + 3 * ROW_LAYERS, width, CHANNELS).reshape(-1, 3, *trunk.shape[1:])
     parts = stored["row_first"][kind], stored["row_layers"], biases[1 + BAND_LAYERS :]
     recent = convolution.new_map(1, width, RECENT[bool(facts[1])])
     return Rows(trunk, *parts, stored["head"], recent, maps, hinted)
