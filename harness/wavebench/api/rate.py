@@ -3,16 +3,19 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 from wavebench.api.stage import Stage
+from wavebench.video.frames import Array
 
 if TYPE_CHECKING:
     from wavebench.api.scheme import EncodeJob, Recipe
 
 BIT_PRICE = 0.11
 """The squared error that a bit is worth, in squared quantiser steps."""
+REGION = 32
+"""The pixels in the side of a region that has a step of its own."""
 
 
 def usual_step(bit_depth: int) -> float:
@@ -52,6 +55,11 @@ class Aim:
     """The bytes that a frame which fills its allowance may leave unused, to save time."""
     overlap: bool = False
     """Whether up to five more frames may be aimed before this one is done, given several lanes."""
+    optional: bool = False
+    """Whether a draft may leave the frame out if no other is predicted from it. It then reports
+    what it found for the last such frame."""
+    regions: Array | None = field(default=None, compare=False)
+    """For each `REGION` of the picture, a factor on the step, from about 0.5 to 2."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +75,9 @@ class CodedFrame:
     """The mean squared error of its luma."""
     inherited: tuple[float, ...] = ()
     """In a draft: for each reference, the share of its error that lives on in this frame."""
+    sources: Array | None = field(default=None, compare=False)
+    """In a draft whose blocks choose references: for each of those, as far as they are used, and
+    each `REGION`, the share that it inherits and the (dy, dx) in pixels to where that lies."""
 
 
 @dataclass

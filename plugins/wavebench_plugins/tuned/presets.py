@@ -31,8 +31,10 @@ _FLOW = {"predictor": {"name": "smooth", "flow": True}}
 _BEST = {**_coder("deep"), **_filters(twice=True)}
 
 
-def for_video(reorders: bool, filtered: bool, prefiltered: bool) -> dict[str, Preset]:
-    """Return the presets of `layered`. They name filters only where the scheme has them on."""
+def for_video(
+    reorders: bool, filtered: bool, prefiltered: bool, cascade: bool = True
+) -> dict[str, Preset]:
+    """Return the presets of `layered`. They name stages only where the scheme has them on."""
     presets: dict[str, Preset] = {
         "fast": {
             "scheme.references": 2,
@@ -46,6 +48,9 @@ def for_video(reorders: bool, filtered: bool, prefiltered: bool) -> dict[str, Pr
     }
     for preset in presets.values() if reorders else ():
         preset["scheme.lanes"] = 2
+    for name, preset in presets.items() if cascade else ():
+        if reorders or name != "medium":
+            preset["rate_control"] = {"name": "cascade", "regions": True, "hasty": name == "fast"}
     if prefiltered:
         presets["slow"]["pre_filter"] = {"name": "temporal", "frames": 4}
     for preset in () if filtered else presets.values():

@@ -85,9 +85,8 @@ class Layered(WithPreset, BlockLoop, _Layers):
         return (random_access if self.lanes == 1 else two_lanes)(frames, self.gop)
 
     def presets(self) -> Mapping[str, Mapping[str, Any]]:
-        return for_video(
-            self.delay != "low", self.loop_filter, "pre_filter" in self.implied_stages()
-        )
+        prefiltered = "pre_filter" in self.implied_stages()
+        return for_video(self.delay != "low", self.loop_filter, prefiltered, self.cascade)
 
     def settings_for(self, conditions: Conditions) -> Mapping[str, Any] | str:
         settings: dict[str, Any] = {"intra_period": conditions.intra_period}

@@ -15,8 +15,15 @@ from wavebench.toolkit.convolution import direct, winograd
 from wavebench.toolkit.convolution.direct import CHANNELS, GROUP, LARGEST, SHIFT, products
 
 __all__ = [
-    *("CHANNELS", "GROUP", "LARGEST", "SHIFT"),
-    *("convolve", "layer", "new_map", "packed", "products"),
+    "CHANNELS",
+    "GROUP",
+    "LARGEST",
+    "SHIFT",
+    "convolve",
+    "layer",
+    "new_map",
+    "packed",
+    "products",
 ]
 
 

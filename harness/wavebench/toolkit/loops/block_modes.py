@@ -187,7 +187,9 @@ class BlockModes(MotionModel):
             planes = self.predict(references, field.cells, predictor).planes
             return Pixels(self.recipe.transform, self.format, planes, changes)
 
-        return Moved([motion], predict, uses, keep)
+        first, second = field.cells[..., FIRST + 1 : SECOND], field.cells[..., SECOND + 1 :]
+        second = np.where(field.cells[..., SECOND, None] == NONE, first, second)
+        return Moved([motion], predict, uses, keep, (first, second))
 
     def predict(
         self, references: Sequence[Picture], cells: Array, predictor: Predictor

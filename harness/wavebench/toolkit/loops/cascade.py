@@ -4,12 +4,14 @@ With a budget, a draft pass measures what is inherited. With ``scheme.qp`` there
 frame's step goes by its layer alone, as in the test conditions of HEVC and VVC.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
 from wavebench.api import Aim, Array, CodedFrame, RateControl, RateJob, Turn, param
+from wavebench.toolkit.loops import propagation
 from wavebench.toolkit.loops.controls import steered_pass
 from wavebench.toolkit.loops.rate_control import Control, constant_quality
 from wavebench.toolkit.modes.field import MOST_REFERENCES
@@ -24,6 +26,11 @@ _LOW_DELAY_LAYERS, _RANDOM_ACCESS_LAYER = (1.0, 1.3, 1.4, 1.5), 1.03
 """Further factors on the step: by layer, and for each layer."""
 _LOW_DELAY_OFFSETS, _RANDOM_ACCESS_OFFSETS = (4, 7, 8, 8), (3, 6, 8, 9, 10, 11)
 """What is added to an intra frame's QP for a predicted frame, by layer."""
+_REGION_STRENGTH = 0.4
+_AMPLE = 3
+"""A frame sends its regions' steps only if it is expected to take this many bytes for each."""
+_SAMPLING = 4
+"""A hasty draft codes one in so many of the frames that predict no other."""
 
 
 class Cascade(RateControl):
@@ -33,6 +40,8 @@ class Cascade(RateControl):
     thread_safe = True
     takes_qp: ClassVar[bool] = True
     enabled: bool = param(True, "If false, every frame has the same step.")
+    regions: bool = param(False, "With a budget, do the same for the regions of key frames.")
+    hasty: bool = param(False, "Draft only a sample of the frames that predict no other.")
 
     def run(self, job: RateJob) -> None:
         frames, format = len(job.turns), job.encoding.clip.format
@@ -42,12 +51,24 @@ class Cascade(RateControl):
         low_delay = all(turn.frame == place for place, turn in enumerate(job.turns))
         inheritance = Inheritance(job.turns, frames, low_delay)
 
+        optional = _unsampled(job.turns) if self.hasty else set()
+        wanted = self.enabled and self.regions and job.encoding.recipe.scheme.marks_intra
+        regions: dict[int, Array] = {}
+
         def run_pass(control: Control) -> None:
-            done = steered_pass(job, control)
-            inheritance.measured(done if control.draft else (), format.bit_depth)
+            def amend(turn: Turn, aim: Aim) -> Aim:
+                steps = regions.get(turn.frame)
+                if steps is not None and control.expected[turn.frame] > _AMPLE * steps.size:
+                    return replace(aim, regions=steps)
+                return replace(aim, optional=turn.frame in optional)
+
+            done = steered_pass(job, control, amend)
+            if control.draft:
+                inheritance.measured(done, format.bit_depth)
+                regions.update(_regional_steps(done) if wanted else ())
 
         scales = inheritance.scales if self.enabled else lambda: np.ones(frames)
-        constant_quality(job.encoding, run_pass, scales)
+        constant_quality(job.encoding, run_pass, scales, self.hasty)
 
     def _step_by_layer(self, job: RateJob, turn: Turn) -> float:
         assert job.step is not None
@@ -57,6 +78,22 @@ class Cascade(RateControl):
         is_low = conditions is not None and conditions.delay == "low"
         offsets = _LOW_DELAY_OFFSETS if is_low else _RANDOM_ACCESS_OFFSETS
         return job.step * 2 ** (offsets[min(turn.layer, len(offsets) - 1)] / 6)
+
+
+def _unsampled(turns: Sequence[Turn]) -> set[int]:
+    """Return the frames that predict no other, less a sample of them."""
+    references = {frame for turn in turns for frame in turn.references}
+    leaves = [turn.frame for turn in turns if turn.frame not in references]
+    return set(leaves) - set(leaves[::_SAMPLING])
+
+
+def _regional_steps(draft: Sequence[CodedFrame]) -> Iterator[tuple[int, Array]]:
+    """Yield each key frame's steps by region, relative to its own."""
+    keys = {coded.turn.frame for coded in draft if not coded.turn.layer}
+    for frame, importance in propagation.importances(draft, _DAMPING):
+        if frame in keys:
+            middle = np.sqrt(importance.mean() * np.exp(np.log(importance).mean()))
+            yield frame, ((importance / middle) ** -_REGION_STRENGTH).astype(np.float16)
 
 
 class Inheritance:

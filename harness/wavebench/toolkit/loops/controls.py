@@ -20,7 +20,11 @@ class OnePassControl(RateControl):
         job.code(self.aim)
 
 
-def steered_pass(job: RateJob, control: Control | EqualBits) -> list[CodedFrame]:
+def steered_pass(
+    job: RateJob,
+    control: Control | EqualBits,
+    amend: Callable[[Turn, Aim], Aim] = lambda _, aim: aim,
+) -> list[CodedFrame]:
     """Make one pass as a `Control` or `EqualBits` steers it. The latter counts turns."""
     place: Callable[[Turn, int], int] = (
         (lambda turn, _: turn.frame) if isinstance(control, Control) else (lambda _, number: number)
@@ -45,7 +49,8 @@ def steered_pass(job: RateJob, control: Control | EqualBits) -> list[CodedFrame]
             allowance = control.modest(index, allowance)
         return Aim(control.nominal_step(index), allowance, fill, control.slack(index), overlap)
 
-    tell(done := (job.draft if control.draft else job.code)(aim))
+    run = job.draft if control.draft else job.code
+    tell(done := run(lambda turn, progress: amend(turn, aim(turn, progress))))
     return done
 
 

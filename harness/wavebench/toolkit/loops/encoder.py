@@ -8,6 +8,7 @@ import numpy as np
 
 from wavebench.api import (
     Aim,
+    Array,
     CodedFrame,
     EncodeJob,
     Filter,
@@ -22,7 +23,7 @@ from wavebench.api import (
 )
 from wavebench.api.filters import apply_filter, fit_filter, originals
 from wavebench.api.rate import BIT_PRICE, step_of_error
-from wavebench.toolkit.loops import challenger, estimates
+from wavebench.toolkit.loops import challenger, estimates, propagation, regions
 from wavebench.toolkit.loops.diagnostics import report_prediction
 from wavebench.toolkit.loops.prediction import Moved, Prediction, Request
 from wavebench.toolkit.loops.state import LoopState, Segment, Side
@@ -89,7 +90,7 @@ class FrameEncoder:
         """Predict, code the residual and fit the filters. The state keeps the reference."""
         job, state, turn, aim = self.job, self.state, self.turn, self.aim
         original = Picture.of(job.clip.frame(turn.frame), state.format)
-        plan = self._plan(self._prefiltered(original))
+        plan = self._weighted(self._plan(self._prefiltered(original)))
         plan.texture, decoded = self._texture(plan)
 
         def side_for(number: int, stage: Filter, picture: Picture, known: FilterContext) -> bytes:
@@ -104,17 +105,33 @@ class FrameEncoder:
         size = self.out.cost(packet := self._packet(plan))
         errors = estimates.cell_errors(plan.current.luma, picture.luma.samples)
         error = float(errors.sum()) / state.format.pixels
-        inherited: tuple[float, ...] = ()
-        if not self.draft:
-            with untimed():
-                job.reconstructed(turn.frame, state.rounded(picture))
-        elif plan.moved:
-            missed = estimates.cell_errors(plan.current.luma, plan.prediction.planes[0])
-            inherited = estimates.lasting(missed, errors, plan.moved.uses, len(turn.references))
-        if self.draft and state.filters and "header" not in self.out.uncounted:
-            size += USUAL_FILTER_BYTES
-        coded = CodedFrame(turn, size, aim.step or step_of_error(error), error, inherited)
+        coded = CodedFrame(turn, size, aim.step or step_of_error(error), error)
+        if self.draft:
+            return Outcome(packet, self._as_draft(coded, plan, errors), self._filter_bytes)
+        with untimed():
+            job.reconstructed(turn.frame, state.rounded(picture))
         return Outcome(packet, coded, self._filter_bytes)
+
+    def _as_draft(self, coded: CodedFrame, plan: _Plan, errors: Array) -> CodedFrame:
+        """Add what the filters would take, and what the frame inherits."""
+        if self.state.filters and "header" not in self.out.uncounted:
+            coded = replace(coded, size=coded.size + USUAL_FILTER_BYTES)
+        if not (moved := plan.moved):
+            return coded
+        cells = estimates.cell_errors(plan.current.luma, plan.prediction.planes[0]), errors
+        inherited, sources = estimates.lasting(*cells, moved.uses, len(self.turn.references)), None
+        if moved.uses is not None:
+            sources = propagation.sources(estimates.uncorrected(*cells), moved.uses, moved.vectors)
+        return replace(coded, inherited=inherited, sources=sources)
+
+    def _weighted(self, plan: _Plan) -> _Plan:
+        """Give the regions their own steps, if the aim has them and there is room."""
+        if self.aim.regions is None or plan.side.means == b"":
+            return plan
+        sent = replace(plan, side=replace(plan.side, steps=regions.write(self.aim.regions)))
+        if not sent.side.steps or self._room(self._packet(sent), self.reserved) < 0:
+            return plan
+        return replace(sent, prediction=regions.Weighted(plan.prediction, sent.side.steps))
 
     def _room(self, packet: Packet, reserved: int = 0) -> int:
         return self.out.room(packet, (self.aim.allowance or 1) - reserved)

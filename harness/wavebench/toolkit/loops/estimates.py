@@ -65,12 +65,17 @@ def _cell_errors(a: Array, b: Array, out: Array) -> None:
             out[row, x // CELL] = simd.total(total)
 
 
-def lasting(before: Array, after: Array, uses: Array | None, count: int) -> tuple[float, ...]:
-    """Return the share of each of ``count`` references' error that a residual did not put right.
+def uncorrected(before: Array, after: Array) -> Array:
+    """Return the share of each cell's error that a residual did not put right.
 
     ``before`` and ``after`` are the `cell_errors` of the prediction and of the decoded picture.
     """
-    left = np.minimum((after + 0.064) / (before + 0.064), 1).ravel() ** 0.8 / before.size
+    return np.minimum((after + 0.064) / (before + 0.064), 1) ** 0.8
+
+
+def lasting(before: Array, after: Array, uses: Array | None, count: int) -> tuple[float, ...]:
+    """Return the share of each of ``count`` references' error that is left `uncorrected`."""
+    left = uncorrected(before, after).ravel() / before.size
     if uses is None:
         return (float(left.sum()) / count,) * count
     return tuple(np.bincount(uses.ravel() + 1, np.tile(left / 2, 2), count + 1)[1:].tolist())

@@ -12,8 +12,22 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from wavebench.api import Aim, Aimer, CodedFrame, EncodeJob, Progress, Recipe, Turn, WavebenchError
-from wavebench.api.rate import usual_step
+import numpy as np
+
+from wavebench.api import (
+    Aim,
+    Aimer,
+    Array,
+    CodedFrame,
+    EncodeJob,
+    Packet,
+    Progress,
+    Recipe,
+    Turn,
+    WavebenchError,
+    block_grid,
+)
+from wavebench.api.rate import REGION, usual_step
 from wavebench.toolkit.compile.threads import thread_count
 from wavebench.toolkit.loops.encoder import USUAL_FILTER_BYTES, FrameEncoder, Outcome
 from wavebench.toolkit.loops.state import LoopState
@@ -83,6 +97,7 @@ class EncoderPass:
         self._limited = job.budget is not None and not draft
         usual = USUAL_FILTER_BYTES * len(job.clip.format.shapes) * bool(self.state.filters)
         self._filter_bytes, self._motion_bytes = usual, 0
+        self._leaf: Outcome | None = None
 
     def run(self, aimer: Aimer) -> list[CodedFrame]:
         """Write the packets, and return how each frame came out."""
@@ -96,7 +111,8 @@ class EncoderPass:
                 following = turns[number + 1].references if number + 1 < len(turns) else ()
                 overlaps = aim.overlap and count > 1 and bool(turn.references and following)
                 held = (aim.allowance or 0) * (overlaps and self._limited)
-                lanes.start(turn, self._encoder(number, aim, held or most), held, not overlaps)
+                code = self._stand_in(turn, aim) or self._encoder(number, aim, held or most)
+                lanes.start(turn, code, held, not overlaps)
                 while lanes.pending and (
                     not overlaps
                     or len(lanes.pending) >= _UNDER_WAY
@@ -122,11 +138,35 @@ class EncoderPass:
             raise WavebenchError(f"rate control '{name}' aimed at a step of {aim.step}")
         if aim.allowance is not None and math.isnan(aim.allowance):
             raise WavebenchError(f"rate control '{name}' aimed at an allowance of NaN")
+        if aim.regions is not None:
+            self._check_regions(name, np.asarray(aim.regions, float))
         allowance = most if aim.allowance is None else int(min(max(aim.allowance, 1), most))
         # The next frame can count only on what this one's allowance leaves.
         overlap = aim.overlap and not (self._limited and not 32 < allowance < 0.75 * most)
         step, fill = aim.step and float(aim.step), aim.fill or aim.step is None
         return replace(aim, step=step, allowance=allowance, fill=fill, overlap=overlap)
+
+    def _check_regions(self, name: str, steps: Array) -> None:
+        if not self.scheme.marks_intra:
+            raise WavebenchError(
+                f"rate control '{name}' gave steps for regions, which the {self.scheme.name} "
+                "scheme cannot send"
+            )
+        grid = block_grid(self.job.clip.format.shapes[0], (REGION, REGION))
+        if steps.shape != grid or not np.all((steps > 0) & (steps < math.inf)):
+            raise WavebenchError(f"rate control '{name}' must give {grid} regions, each above 0")
+
+    def _stand_in(self, turn: Turn, aim: Aim) -> Callable[[], Outcome] | None:
+        """Return what takes the place of coding a frame, if a draft leaves it out."""
+        if not (self.draft and aim.optional and self._leaf and self._is_leaf(turn)):
+            return None
+        inherited = self._leaf.coded.inherited[: len(turn.references)]
+        coded = replace(self._leaf.coded, turn=turn, inherited=inherited)
+        outcome = replace(self._leaf, packet=Packet(turn.frame), coded=coded)
+        return lambda: outcome
+
+    def _is_leaf(self, turn: Turn) -> bool:
+        return bool(turn.references) and not self.state.is_reference(turn)
 
     def _encoder(self, number: int, aim: Aim, most: int) -> Callable[[], Outcome]:
         turn, state = self.turns[number], self.state
@@ -151,5 +191,7 @@ class EncoderPass:
         self.state.release(outcome.coded.turn)
         self._step, self._filter_bytes = outcome.coded.step, outcome.filter_bytes
         self._motion_bytes += len(outcome.packet.motion)
+        if self._is_leaf(outcome.coded.turn):
+            self._leaf = outcome
         progress.done.append(outcome.coded)
         progress.spent = self.job.out.spent

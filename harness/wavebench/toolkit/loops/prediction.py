@@ -61,15 +61,18 @@ class Guide:
     changes: Callable[[int], Sequence[Array]] | None = None
     asked: dict[int, list[Pyramid]] = field(default_factory=dict)
     """By plane, the `variants` that have been made."""
+    weigh: Callable[[Pyramid], Pyramid] = lambda pyramid: pyramid
+    """What is done to the residual's subbands before a coder sees them."""
 
     def __call__(self) -> list[Pyramid]:
         """Return the subbands of each plane's prediction."""
-        return [self.transform.forward(plane) for plane in self.planes]
+        return [self.weigh(self.transform.forward(plane)) for plane in self.planes]
 
     def variants(self, plane: int) -> list[Pyramid]:
         """Return the subbands of what other modes would add to a plane: `modes.variants`."""
         if self.changes and plane not in self.asked:
-            self.asked[plane] = [self.transform.forward(change) for change in self.changes(plane)]
+            pyramids = map(self.transform.forward, self.changes(plane))
+            self.asked[plane] = [*map(self.weigh, pyramids)]
         return self.asked.get(plane, [])
 
 
@@ -115,6 +118,8 @@ class Moved:
     """If cells of 8 x 8 pixels choose: the two references of each, or -1 where it is flat."""
     keep: Callable[[], None] = lambda: None
     """Called if the frame is sent with this motion, for later frames to learn from."""
+    vectors: Sequence[Array] | None = None
+    """For each of the two ``uses``, each cell's (dy, dx) in quarter pixels, if it has that."""
 
 
 @dataclass(frozen=True)

@@ -127,17 +127,19 @@ def constant_quality(
     job: EncodeJob,
     run_pass: Callable[[Control], object],
     scales: Callable[[], Array] | None = None,
+    hasty: bool = False,
 ) -> None:
     """Call ``run_pass`` until ``job.out`` holds a pass that uses 99% to 100% of the budget.
 
     For each frame, a pass asks its `Control` for the `step` and the `allowance`, writes the
     packet, and reports it as `coded`. ``scales`` is asked before each pass for every frame's step
     relative to the others. Without it, each frame is taken to be predicted from the one before.
+    A ``hasty`` search keeps a pass that fits even if it had to be steered hard.
     """
     assert job.budget is not None
     budget, frames = job.budget, len(job.clip)
     shape = scales() if scales else chain_scales(np.full(frames, 0.7))
-    steps = _bounded(shape * _first_guess(job) / np.exp(np.log(shape).mean()))
+    steps = _bounded(shape * _first_guess(job, bool(scales)) / np.exp(np.log(shape).mean()))
     control = Control(budget, steps, None, np.ones(frames))
     give, drafts, finals = 1.0, 0, 0
     before: Control | None = None
@@ -147,9 +149,8 @@ def constant_quality(
         run_pass(control)
         drafts, finals = drafts + control.draft, finals + (not control.draft)
         finest = bool(control.steps.max() <= FINEST_STEP)
-        if not control.draft and (
-            drafts == 0 or finest or finals == _MOST_FINALS or _landed(control, budget, finals)
-        ):
+        landed = _landed(control, budget, hasty or finals > 1)
+        if not control.draft and (drafts == 0 or finest or finals == _MOST_FINALS or landed):
             job.count("passes", drafts + finals)
             return
         usual = _usual_elasticities(control.sizes, job.clip.format.pixels)
@@ -185,14 +186,15 @@ def _inherited(control: Control) -> Array:
     return np.clip(1 - cost / cost[0], 0.0, 0.92)
 
 
-def _first_guess(job: EncodeJob) -> float:
+def _first_guess(job: EncodeJob, layered: bool) -> float:
     """Guess the mean step from the rate and from how much the middle of the clip changes."""
     middle = len(job.clip) // 2
     luma = job.clip.frame(middle)[0].astype(np.float32)
     change = float(np.abs(luma - job.clip.frame(max(middle - 1, 0))[0]).mean())
     detail = float(np.abs(np.diff(luma, axis=0, prepend=luma[:1])).mean())
     bpp = 8 * max(job.budget or 0, 1) / (luma.size * len(job.clip))
-    return (0.2 + 1.1 * math.sqrt(detail * min(change, 2 * detail))) * bpp**-0.7
+    gain, power = (0.6, -0.82) if layered else (1, -0.7)
+    return gain * (0.2 + 1.1 * math.sqrt(detail * min(change, 2 * detail))) * bpp**power
 
 
 def _bounded(steps: Array) -> Array:
@@ -227,9 +229,9 @@ def _plan(last: Control, shape: Array, budget: int, elasticities: Array) -> tupl
     return _bounded(shape * level), expected / excess
 
 
-def _landed(control: Control, budget: int, finals: int) -> bool:
+def _landed(control: Control, budget: int, lenient: bool) -> bool:
     """Whether a final pass used the budget, without starving or flooding its last frames."""
     sizes, planned = control.sizes, control.expected
     misplaced = np.abs(sizes - planned).max() if len(planned) > 2 else 0.0
-    steady = finals > 1 or control.strained <= 2 + len(sizes) // 5
+    steady = lenient or control.strained <= 2 + len(sizes) // 5
     return bool(steady and sizes.sum() >= 0.99 * budget and misplaced <= 0.2 * budget + 64)

@@ -1,8 +1,9 @@
 """The half of the closed loop that encoder and decoder share, so that they cannot drift apart.
 
 A packet's side data holds, in this order: a byte for the kind of frame, if the scheme
-`marks_intra`; the planes' means, in an intra frame; and one chunk for the challenger, unless the
-kind rules it out, and for each loop and post filter. Whatever would say nothing new is left out.
+`marks_intra`; the planes' means, in an intra frame; one chunk each for the challenger and for the
+regions' steps, unless the kind rules it out; and one for each loop and post filter. Whatever would
+say nothing new is left out.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -32,13 +33,15 @@ from wavebench.api import (
 )
 from wavebench.api.filters import apply_filter
 from wavebench.api.rate import usual_step
-from wavebench.toolkit.loops import challenger
+from wavebench.toolkit.loops import challenger, regions
 from wavebench.toolkit.loops.prediction import MotionModel, Prediction
 
 if TYPE_CHECKING:
     from wavebench.toolkit.loops.frame_loop import FrameLoop
 
 INTER, INTRA, CHALLENGED = b"\0", b"\1", b"\2"
+STEPPED = 4
+"""What is added to the kind of a frame whose regions have steps of their own."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Side:
     flags: bytes = b""
     """Where the challenger won."""
     filters: tuple[bytes, ...] = ()
+    steps: bytes = b""
+    """Those of the regions."""
 
 
 @dataclass
@@ -116,6 +121,10 @@ class LoopState:
         """Return the pictures that predict a frame."""
         return [self._pictures[frame] for frame in turn.references]
 
+    def is_reference(self, turn: Turn) -> bool:
+        """Say whether any frame is predicted from this one."""
+        return bool(self._last_use[turn.frame] >= 0)
+
     def release(self, turn: Turn) -> None:
         """Drop the pictures that no frame after this one needs."""
         for frame in list(self._pictures):
@@ -130,8 +139,9 @@ class LoopState:
     def pack(self, side: Side) -> bytes:
         """Return side data as bytes."""
         kind = INTRA if side.means is not None else CHALLENGED if side.flags else INTER
-        chunks = [side.flags] * self._has_flags(kind) + [*side.filters]
-        chunks += [b""] * (len(self.filters) - len(side.filters))
+        chunks = [side.flags] * self._has_flags(kind) + [side.steps] * bool(side.steps)
+        chunks += [*side.filters] + [b""] * (len(self.filters) - len(side.filters))
+        kind = bytes([kind[0] + STEPPED * bool(side.steps)])
         data = (side.means or b"") + (join_chunks(chunks) if any(chunks) else b"")
         return kind + data if data and self.scheme.marks_intra else data
 
@@ -141,6 +151,9 @@ class LoopState:
     def unpack(self, turn: Turn, data: bytes) -> Side:
         """Undo `pack`."""
         kind, data = (data[:1], data[1:]) if self.scheme.marks_intra else (b"", data)
+        kinds = range(STEPPED, STEPPED + 2 + ("challenger" in self.recipe))
+        if stepped := bool(kind) and kind[0] in kinds:
+            kind = bytes([kind[0] - STEPPED])
         challenged = self._has_flags(kind)
         if kind not in (b"", INTER, INTRA) and not (kind == CHALLENGED and challenged):
             raise StreamError(f"frame {turn.frame} is of the unknown kind {kind[0]}")
@@ -149,11 +162,12 @@ class LoopState:
             means, data = data[:planes], data[planes:]
             if len(means) not in (0, planes):
                 raise StreamError(f"an intra frame has {len(means)} means for {planes} planes")
-        count = challenged + len(self.filters)
+        count = challenged + stepped + len(self.filters)
         if data and not count:
             raise StreamError(f"frame {turn.frame} has side data that no stage reads")
         chunks = split_chunks(data, count) if data else [b""] * count
-        return Side(means, chunks[0] if challenged else b"", tuple(chunks[challenged:]))
+        flags, steps = (chunks.pop(0) if sent else b"" for sent in (challenged, stepped))
+        return Side(means, flags, tuple(chunks), steps)
 
     def finish(
         self,
@@ -176,7 +190,7 @@ class LoopState:
                 picture = apply_filter(stage, picture, side, context)
                 if number < self._in_loop:
                     reference = picture
-        if self._last_use[turn.frame] >= 0:
+        if self.is_reference(turn):
             self._pictures[turn.frame] = reference
         return picture
 
@@ -198,16 +212,18 @@ def decode(scheme: "FrameLoop", job: DecodeJob) -> Iterator[Frame]:
         references = state.references(turn)
         state.release(turn)
         if side.means is not None:
-            prediction, context = state.flat(turn, side.means), None
+            prediction = state.flat(turn, side.means)
         else:
             moved = segment.motion.read(turn, packet.motion, references)
             moved.keep()
             prediction = moved.predict(recipe.predictor)
             if "challenger" in recipe:
                 prediction = challenger.follow(segment.motion, moved, prediction, side.flags)
-            context = prediction.context()
             if job.trace and not job.reduce:
                 job.trace(Trace(turn.frame, prediction.planes[0], moved.motions))
+        if side.steps:
+            prediction = regions.Weighted(prediction, side.steps)
+        context = prediction.context() if side.means is None else None
         decoded = segment.texture.decode(packet.texture, prediction.layouts(), context)
         picture = state.finish(turn, prediction, decoded, side.means is not None, _sent(side))
         waiting[turn.frame] = state.rounded(picture)

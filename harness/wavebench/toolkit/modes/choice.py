@@ -54,24 +54,24 @@ class ModeChoice:
         """Search for vectors: once without overlap, and then ``passes`` times with it.
 
         A ``quick`` search is the first alone, in two references. A ``started`` one leaves it out,
-        if one pass follows. With ``prune``, a pass keeps close to the blocks of the one before.
+        if one pass follows. With ``prune``, a pass keeps close to the blocks of the one before,
+        and only samples large ones. Without it, passes after the first are thorough.
         """
         references = references[: 2 if self.quick else None]
         field = self.field._replace(distances=self.field.distances[: len(references)])
         stacks, (rows, cols) = [matching.phases(plane) for plane in references], field.order.shape
         seeds = np.zeros((len(stacks), -(-rows // 4), -(-cols // 4), 2), np.int64)
-        rules, passes = (
-            self._rules(block, precision)._replace(seeds=seeds),
-            passes * (not self.quick),
-        )
+        rules = self._rules(block, precision)._replace(seeds=seeds, thin=prune)
+        passes *= not self.quick
         if not (self.started and passes == 1):
             for seed, plane, distance in zip(seeds, references, field.distances, strict=False):
                 seed[:] = coarse_vectors(self.current.luma, plane, abs(int(distance)))
             smallest = max(rules.smallest, 2 if passes or self.quick else 1)
-            rough = rules._replace(smallest=smallest, stride=8, hasty=self.quick)
+            rough = rules._replace(smallest=smallest, stride=8, hasty=self.quick or prune)
             search_pass(self._scene(stacks, 0), field, rough)
-        for _ in range(passes):
-            search_pass(self._scene(stacks, self.reach), field, rules._replace(trusting=prune))
+        for number in range(passes):
+            own = rules._replace(trusting=prune, thorough=number > 0 and not prune)
+            search_pass(self._scene(stacks, self.reach), field, own)
 
     def select(self, stacks: Sequence[Array], offers: Offers, block: int, precision: int) -> None:
         """Choose among ``offers``, into references given as their `matching.phases`."""

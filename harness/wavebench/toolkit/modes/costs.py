@@ -36,6 +36,10 @@ class Rules(NamedTuple):
     """Whether to give up sooner on a block, and not to split one that takes its parent's mode."""
     trusting: bool = False
     """Whether to search only the blocks that the field starts with and their quarters, briefly."""
+    thin: bool = False
+    """Whether to compare the modes of a large block on a sample of its pixels."""
+    thorough: bool = False
+    """Whether to give up later on a block, and to try more starts, pairs and directions."""
 
 
 class Block(NamedTuple):
@@ -64,7 +68,7 @@ class Choice(NamedTuple):
 @kernel(inline=True)
 def negligible(rules: Rules) -> float:
     """Return the cost below which a block is left as it is."""
-    return PATIENCE * (1 + 2 * rules.hasty) * rules.weight
+    return PATIENCE * (0.375 if rules.thorough else 1 + 2 * rules.hasty) * rules.weight
 
 
 @kernel(inline=True)

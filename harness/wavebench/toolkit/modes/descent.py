@@ -13,7 +13,7 @@ from wavebench.toolkit.modes.field import FIRST, NONE, SECOND, Field, Mode
 from wavebench.toolkit.modes.matching import BARRED, Scene
 
 _MOST_TRIES = 32
-_HOPE = 1.15
+_HOPE, _THOROUGH_HOPE = 1.15, 1.4
 """A search is dropped if it starts from this many times the best cost."""
 _MEDIAN, _PARENT, _LEAD, _SEED = range(4)
 """The starts of a search in one reference."""
@@ -35,27 +35,29 @@ def search_block(
     lead = cheaper(best, pair)
     if lead.cost < costs.negligible(rules) or (rules.trusting and was_split):
         return lead
-    alone = Choice(best.mode, BARRED)
+    alone, hope = Choice(best.mode, BARRED), _THOROUGH_HOPE if rules.thorough else _HOPE
     for reference in range(len(field.distances)):
-        if _worth_trying(block, lead.mode, reference):
+        if _worth_trying(rules, block, lead.mode, reference):
             found = _start(scene, field, rules, block, reference, lead.mode, singles)
             is_wide = reference < 2 and rules.stride > 4
-            if found.cost < _HOPE * min(best.cost, pair.cost) or is_wide:
+            if found.cost < hope * min(best.cost, pair.cost) or is_wide:
                 moves = rules.stride, int64(1), int64(0)
                 found = _descend(scene, field, rules, block, found, moves)
             fields.put(singles, reference, found.mode)
             alone, best = cheaper(alone, found), cheaper(best, found)
     if field.hypotheses > 1 and alone.cost < BARRED:
         pair = _pair_up(scene, field, rules, block, lead.mode, alone.mode, singles, pair)
-        if pair.cost < _HOPE * best.cost:
+        if rules.thorough:
+            pair = _swap(scene, field, rules, block, cheaper(best, pair).mode, singles, pair)
+        if pair.cost < hope * best.cost:
             pair = _refine_pair(scene, field, rules, block, pair)
     return costs.or_flat(scene, field, rules, block, cheaper(best, pair), singles)
 
 
 @kernel(inline=True)
-def _worth_trying(block: Block, lead: Mode, reference: int) -> bool:
+def _worth_trying(rules: Rules, block: Block, lead: Mode, reference: int) -> bool:
     """A single cell keeps to the references of its leading mode."""
-    return block.size > 1 or reference == lead[FIRST] or reference == lead[SECOND]
+    return rules.thorough or block.size > 1 or reference == lead[FIRST] or reference == lead[SECOND]
 
 
 @kernel(inline=True)
@@ -64,13 +66,18 @@ def _inherit(
 ) -> tuple[Choice, Choice]:
     """Try the merges, the parent's mode, the last pass's, and if need be stillness.
 
+    A thorough search goes on to the modes of the blocks that come later, to the right and below.
     Return the best with one hypothesis, and the best with two.
     """
     best = pair = Choice(parent, BARRED)
-    row, col = costs.middle(field, block)
-    for turn in range(-block.choices, 3):
+    (row, col), (rows, cols), size = costs.middle(field, block), field.order.shape, block.size
+    for turn in range(-block.choices, 7 if rules.thorough else 3):
         if turn < 0:
             mode = fields.mode_at(block.merges, turn + block.choices)
+        elif turn >= 3:
+            down, right = ((0, size), (size, 0), (size - 1, size), (size, size - 1))[turn - 3]
+            y, x = min(block.y + down, rows - 1), min(block.x + right, cols - 1)
+            mode = fields.cell(field.cells, y, x)
         else:
             mode = (parent, fields.cell(field.cells, row, col), single(0, 0, 0, 1))[turn]
             is_merge = fields.find(block.merges, block.choices, mode) != NONE
@@ -127,16 +134,14 @@ def _descend(
     moves: tuple[int, int, int],
 ) -> Choice:
     """Walk downhill in ever shorter steps. ``moves`` is the first step and each vector's share."""
-    step, first_share, second_share = moves
+    step = moves[0]
     while step >= rules.finest:
         direction, failed = 0, 0  # Directions 0 and 2 are opposite, as are 1 and 3.
         for _ in range(_MOST_TRIES):
             down, right = step * (0, 1, 0, -1)[direction], step * (1, 0, -1, 0)[direction]
-            first, dy, dx, second, second_dy, second_dx = best.mode
-            dy, dx = dy + first_share * down, dx + first_share * right
-            second_dy, second_dx = second_dy + second_share * down, second_dx + second_share * right
-            mode = first, dy, dx, second, second_dy, second_dx
-            found = better(scene, field, rules, block, mode, best)
+            found = better(
+                scene, field, rules, block, _shifted(best.mode, moves, down, right), best
+            )
             failed = 1 << (direction ^ 2) if found.cost < best.cost else failed | 1 << direction
             best = found
             if failed == 0b1111:
@@ -144,7 +149,17 @@ def _descend(
             while failed >> direction & 1:
                 direction = direction + 1 & 3
         step >>= 1
+    centre = best.mode
+    for corner in range(4 * rules.thorough):
+        down, right = rules.finest * ((corner & 2) - 1), rules.finest * (2 * (corner & 1) - 1)
+        best = better(scene, field, rules, block, _shifted(centre, moves, down, right), best)
     return best
+
+
+@kernel(inline=True)
+def _shifted(mode: Mode, moves: tuple[int, int, int], down: int, right: int) -> Mode:
+    (first, dy, dx, second, ey, ex), (_, a, b) = mode, moves
+    return first, dy + a * down, dx + a * right, second, ey + b * down, ex + b * right
 
 
 @kernel(inline=True)
@@ -160,7 +175,7 @@ def _pair_up(
 ) -> Choice:
     """Join the best single mode to each reference's, and to the second vector that costs least."""
     for reference in range(len(field.distances)):
-        if _worth_trying(block, lead, reference):
+        if _worth_trying(rules, block, lead, reference):
             other, median = fields.mode_at(singles, reference), block.medians[reference]
             if reference == alone[FIRST]:
                 other = single(reference, median[0], median[1], rules.finest)
@@ -173,11 +188,28 @@ def _pair_up(
 
 
 @kernel(inline=True)
+def _swap(
+    scene: Scene, field: Field, rules: Rules, block: Block, lead: Mode, singles: Array, best: Choice
+) -> Choice:
+    """Join each hypothesis of the leading mode to each reference's best single mode."""
+    for at in (FIRST, SECOND):
+        kept = single(lead[at], *fields.vector(lead, at), 1)
+        for reference in range(len(field.distances) * (lead[at] != NONE)):
+            mode = costs.paired(kept, fields.mode_at(singles, reference))
+            best = better(scene, field, rules, block, mode, best)
+    return best
+
+
+@kernel(inline=True)
 def _refine_pair(scene: Scene, field: Field, rules: Rules, block: Block, best: Choice) -> Choice:
-    """Move both vectors along one path through time, then the second alone, then the first."""
+    """Move both vectors along one path through time, then the second alone, then the first.
+
+    A thorough search then moves both across that path.
+    """
     distances = field.distances[best.mode[FIRST]] * field.distances[best.mode[SECOND]]
     along = -1 if distances < 0 else 1
-    for first_share, second_share in ((1, along), (0, 1), (1, 0)):
+    for turn in range(3 + rules.thorough):
+        first_share, second_share = ((1, along), (0, 1), (1, 0), (1, -along))[turn]
         moves = max(rules.stride // 4, rules.finest), int64(first_share), int64(second_share)
         before, best = best.cost, _descend(scene, field, rules, block, best, moves)
         if rules.trusting and best.cost == before:

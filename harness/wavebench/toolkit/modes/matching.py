@@ -31,6 +31,8 @@ SCALE = 32
 COST_SCALE = 256
 """`mismatch` counts this much for a squared level."""
 BARRED = 1e30
+_STAGGER = 0x10321
+"""From the last digit on: the first tile that a thinned area measures in each column of tiles."""
 _PAIRS = np.tile(np.array([1, -1], np.int16), 16)
 _QUADS = np.tile(np.array([1, 1, -1, -1], np.int16), 8)
 
@@ -58,6 +60,8 @@ class Area(NamedTuple):
     wide: int
     down: Array
     across: Array
+    thinning: int = 1
+    """`mismatch` measures one in so many tiles of 8 x 16 pixels: 1, 2 or 4."""
 
 
 def eight_bits(plane: Plane) -> Array:
@@ -183,19 +187,22 @@ def area_of(scene: Scene, y: int, x: int, size: int, scratch: Array, weights: Ar
     overlap.window(scene.rise, x0, x1, scene.width, cols, scratch)
     for i in range(cols):
         weights[1, i] = scratch[i] * F(32767)
-    return Area(y0 - reach, x0 - reach, rows, cols, wide, weights[0], weights[1])
+    return Area(y0 - reach, x0 - reach, rows, cols, wide, weights[0], weights[1], 1)
 
 
 @kernel(inline=True)
-def core_of(scene: Scene, area: Area, trim: int) -> tuple[Area, int]:
+def core_of(scene: Scene, area: Area, trim: int, thin: bool = False) -> tuple[Area, int]:
     """Return an area without the faint rim of its window, and where that starts in a target.
 
     A window has no rim at the picture's edge, and losing one at the sides must save a vector.
+    If it may be ``thin``, a large area is only sampled.
     """
     rows = area.rows - trim - trim * (area.top + area.rows < scene.height)
     side = trim * (area.wide - 2 * trim == area.cols - 16 and area.left + area.wide < scene.width)
     cols, weights = area.cols - 16 * (side > 0), (area.down[trim:], area.across[side:])
-    return Area(area.top + trim, area.left + side, rows, cols, cols, *weights), trim * SPAN + side
+    thinning = 1 << thin * ((min(rows, cols) >= 32) + (min(rows, cols) >= 64))
+    core = Area(area.top + trim, area.left + side, rows, cols, cols, *weights, thinning)
+    return core, trim * SPAN + side
 
 
 @kernel(inline=True)
@@ -306,15 +313,18 @@ def _left(target: Array, area: Area, first: Any, second: Any, y: int, x: int, ga
 def mismatch(scene: Scene, area: Area, target: Array, mode: Mode, limit: float) -> float:
     """Return the cost of what a mode leaves of a target; or stop once it is past ``limit``."""
     first, second = _source(scene, area, mode, 0), _source(scene, area, mode, 1)
+    gain = 2.0 * area.thinning
     total, knee = simd.splat(F(0), 16), simd.splat(np.int16(scene.knee), 32)
     for x in range(0, area.cols, 16):
-        for y in range(0, area.rows, 8):
+        y = 8 * (_STAGGER >> (x >> 2) & area.thinning - 1)
+        while y < area.rows:
             gap = 4 * (y + 4 < area.rows)
             a = _left(target, area, first, second, y, x, gap)
             b = _left(target, area, first, second, y + 1, x, gap)
             c = _left(target, area, first, second, y + 2, x, gap)
             d = _left(target, area, first, second, y + 3, x, gap)
             total += _strips(a, b, c, d, knee, gap > 0)
-        if 2.0 * simd.total(total) > limit:
+            y += 8 * area.thinning
+        if gain * simd.total(total) > limit:
             break
-    return 2.0 * simd.total(total)
+    return gain * simd.total(total)

@@ -182,14 +182,14 @@ def _best_whole(
             return Choice(parent, BARRED)
         return keep_own(scene, field, rules, block, offers, singles)
     # Modes are compared without the faint rim of the window, and only the winner with it.
-    core, skip = matching.core_of(scene, area, 4 * (len(scene.rise) > 8))
+    core, skip = matching.core_of(scene, area, 4 * (len(scene.rise) > 8), rules.thin)
     inner = Block(y, x, size, core, target[skip:], merges, choices, medians)
     if len(offers.vectors):
         best = take_cheapest(scene, field, rules, inner, offers, parent, singles)
     else:
         was_split = not path.was_whole[depth]
         best = descent.search_block(scene, field, rules, inner, parent, singles, was_split)
-    if skip:
+    if skip or core.thinning > 1:
         best = better(scene, field, rules, block, best.mode, Choice(best.mode, BARRED))
     return best
 
