@@ -60,6 +60,8 @@ class Aim:
     what it found for the last such frame."""
     regions: Array | None = field(default=None, compare=False)
     """For each `REGION` of the picture, a factor on the step, from about 0.5 to 2."""
+    least: int = 0
+    """If the step leaves the frame's texture below this many bytes, a coder may take a finer one."""
 
 
 @dataclass(frozen=True)

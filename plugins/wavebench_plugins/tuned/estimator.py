@@ -30,7 +30,7 @@ class QuadtreeEstimator(WithOdds, Estimator):
         16, "Quantiser step to weigh bits for, at 8 bits, if the scheme gives none.", gt=0, le=1024
     )
     prune: bool = param(
-        False, "Search only the blocks of the pass before, and their quarters.", later=True
+        False, "Save time: try fewer blocks and moves, on samples of large blocks.", later=True
     )
 
     def new_field(

@@ -38,7 +38,7 @@ def for_video(
     presets: dict[str, Preset] = {
         "fast": {
             "scheme.references": 2,
-            **_search(block=16, prune=True),
+            **_search(prune=True),
             **_coder("deep-intra", skip=True),
             "loop_filter": {"name": "wiener", "layers": 1},
         },
@@ -52,6 +52,7 @@ def for_video(
         if reorders or name != "medium":
             preset["rate_control"] = {"name": "cascade", "regions": True, "hasty": name == "fast"}
     if prefiltered:
+        presets["fast"]["pre_filter"] = {"name": "temporal", "frames": 1, "weight": 0.55}
         presets["slow"]["pre_filter"] = {"name": "temporal", "frames": 4}
     for preset in () if filtered else presets.values():
         preset.pop("loop_filter", None)

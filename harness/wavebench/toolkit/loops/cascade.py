@@ -17,7 +17,7 @@ from wavebench.toolkit.loops.rate_control import Control, constant_quality
 from wavebench.toolkit.modes.field import MOST_REFERENCES
 
 _STRENGTH, _FIRST_STRENGTH = 0.4, 0.5
-"""A frame's step is its importance to minus this power."""
+"""A step is importance to minus this power: the second for intra frames and for regions."""
 _DAMPING = 0.97
 """The part of an inherited error that is taken to last."""
 _GREED = 0.35
@@ -26,9 +26,10 @@ _LOW_DELAY_LAYERS, _RANDOM_ACCESS_LAYER = (1.0, 1.3, 1.4, 1.5), 1.03
 """Further factors on the step: by layer, and for each layer."""
 _LOW_DELAY_OFFSETS, _RANDOM_ACCESS_OFFSETS = (4, 7, 8, 8), (3, 6, 8, 9, 10, 11)
 """What is added to an intra frame's QP for a predicted frame, by layer."""
-_REGION_STRENGTH = 0.4
 _AMPLE = 3
 """A frame sends its regions' steps only if it is expected to take this many bytes for each."""
+_NEAR = 1.25
+"""The factor by which an intra frame may miss its expected size."""
 _SAMPLING = 4
 """A hasty draft codes one in so many of the frames that predict no other."""
 
@@ -41,7 +42,7 @@ class Cascade(RateControl):
     takes_qp: ClassVar[bool] = True
     enabled: bool = param(True, "If false, every frame has the same step.")
     regions: bool = param(False, "With a budget, do the same for the regions of key frames.")
-    hasty: bool = param(False, "Draft only a sample of the frames that predict no other.")
+    hasty: bool = param(False, "Save time: draft fewer frames, and code none twice needlessly.")
 
     def run(self, job: RateJob) -> None:
         frames, format = len(job.turns), job.encoding.clip.format
@@ -52,20 +53,25 @@ class Cascade(RateControl):
         inheritance = Inheritance(job.turns, frames, low_delay)
 
         optional = _unsampled(job.turns) if self.hasty else set()
-        wanted = self.enabled and self.regions and job.encoding.recipe.scheme.marks_intra
+        scheme = job.encoding.recipe.scheme
+        by_region = self.enabled and self.regions and getattr(scheme, "marks_intra", False)
         regions: dict[int, Array] = {}
 
-        def run_pass(control: Control) -> None:
-            def amend(turn: Turn, aim: Aim) -> Aim:
-                steps = regions.get(turn.frame)
-                if steps is not None and control.expected[turn.frame] > _AMPLE * steps.size:
-                    return replace(aim, regions=steps)
+        def amended(turn: Turn, aim: Aim, control: Control) -> Aim:
+            if control.draft:
                 return replace(aim, optional=turn.frame in optional)
+            expected, steps = control.expected[turn.frame], regions.get(turn.frame)
+            # A frame that fills its share is coded several times.
+            if not turn.references and turn != job.turns[-1] and (self.hasty or not aim.fill):
+                aim = _near(aim, expected)
+            ample = steps is not None and expected > _AMPLE * steps.size
+            return replace(aim, regions=steps) if ample else aim
 
-            done = steered_pass(job, control, amend)
+        def run_pass(control: Control) -> None:
+            done = steered_pass(job, control, lambda turn, aim: amended(turn, aim, control))
             if control.draft:
                 inheritance.measured(done, format.bit_depth)
-                regions.update(_regional_steps(done) if wanted else ())
+                regions.update(_regional_steps(done) if by_region else ())
 
         scales = inheritance.scales if self.enabled else lambda: np.ones(frames)
         constant_quality(job.encoding, run_pass, scales, self.hasty)
@@ -78,6 +84,13 @@ class Cascade(RateControl):
         is_low = conditions is not None and conditions.delay == "low"
         offsets = _LOW_DELAY_OFFSETS if is_low else _RANDOM_ACCESS_OFFSETS
         return job.step * 2 ** (offsets[min(turn.layer, len(offsets) - 1)] / 6)
+
+
+def _near(aim: Aim, expected: float) -> Aim:
+    """Keep an intra frame near its plan. With noise-like texture, a draft may be out by half."""
+    most = min(aim.allowance or 0, int(_NEAR * expected) + 32)
+    least = int(min(expected, most) / _NEAR)
+    return replace(aim, allowance=most, fill=False, slack=most - least, least=least)
 
 
 def _unsampled(turns: Sequence[Turn]) -> set[int]:
@@ -93,7 +106,7 @@ def _regional_steps(draft: Sequence[CodedFrame]) -> Iterator[tuple[int, Array]]:
     for frame, importance in propagation.importances(draft, _DAMPING):
         if frame in keys:
             middle = np.sqrt(importance.mean() * np.exp(np.log(importance).mean()))
-            yield frame, ((importance / middle) ** -_REGION_STRENGTH).astype(np.float16)
+            yield frame, ((importance / middle) ** -_FIRST_STRENGTH).astype(np.float16)
 
 
 class Inheritance:

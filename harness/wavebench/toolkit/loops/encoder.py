@@ -148,6 +148,7 @@ class FrameEncoder:
             data = bytes(size)
         else:
             coder.slack, coder.likely_step = self.aim.slack, self.aim.step
+            coder.least = self.aim.least
             data, decoded = coder.encode(plan.residual, room, step, context)
         if len(data) > room:
             raise WavebenchError(

@@ -22,6 +22,8 @@ _KNEE = 0.3
 """The size of error, in steps, from which the residual will take care of it."""
 _SHRINK = 4
 _FARTHEST = 96
+_FAR = 4
+"""A pruned search has blocks of one cell only from this many frames to the first reference."""
 
 
 @dataclass(frozen=True)
@@ -54,15 +56,20 @@ class ModeChoice:
         """Search for vectors: once without overlap, and then ``passes`` times with it.
 
         A ``quick`` search is the first alone, in two references. A ``started`` one leaves it out,
-        if one pass follows. With ``prune``, a pass keeps close to the blocks of the one before,
-        and only samples large ones. Without it, passes after the first are thorough.
+        if one pass follows. Passes after the first are thorough, unless the search may ``prune``.
+        It then samples large blocks, keeps close to the blocks of the pass before, and spends less
+        on a frame the nearer its references are.
         """
         references = references[: 2 if self.quick else None]
         field = self.field._replace(distances=self.field.distances[: len(references)])
         stacks, (rows, cols) = [matching.phases(plane) for plane in references], field.order.shape
         seeds = np.zeros((len(stacks), -(-rows // 4), -(-cols // 4), 2), np.int64)
+        nearest = field.distances[:2].tolist()
+        if prune and abs(nearest[0]) < _FAR:
+            block = max(block, 2 * CELL)
+        if self.quick or (prune and not self.started and nearest == [1, -1]):
+            passes = 0
         rules = self._rules(block, precision)._replace(seeds=seeds, thin=prune)
-        passes *= not self.quick
         if not (self.started and passes == 1):
             for seed, plane, distance in zip(seeds, references, field.distances, strict=False):
                 seed[:] = coarse_vectors(self.current.luma, plane, abs(int(distance)))

@@ -37,7 +37,7 @@ class Rules(NamedTuple):
     trusting: bool = False
     """Whether to search only the blocks that the field starts with and their quarters, briefly."""
     thin: bool = False
-    """Whether to compare the modes of a large block on a sample of its pixels."""
+    """Whether to compare a large block's modes on a sample of its pixels, and in shorter moves."""
     thorough: bool = False
     """Whether to give up later on a block, and to try more starts, pairs and directions."""
 

@@ -9,12 +9,14 @@ from wavebench.toolkit.compile.jit import int64, kernel
 from wavebench.toolkit.modes import costs
 from wavebench.toolkit.modes import field as fields
 from wavebench.toolkit.modes.costs import Block, Choice, Rules, better, cheaper, single
-from wavebench.toolkit.modes.field import FIRST, NONE, SECOND, Field, Mode
+from wavebench.toolkit.modes.field import FIRST, NONE, ROOT, SECOND, Field, Mode
 from wavebench.toolkit.modes.matching import BARRED, Scene
 
 _MOST_TRIES = 32
 _HOPE, _THOROUGH_HOPE = 1.15, 1.4
 """A search is dropped if it starts from this many times the best cost."""
+_PER_CELL = 2
+"""A thin search leaves a block as it is if its cost is worth fewer bits a cell."""
 _MEDIAN, _PARENT, _LEAD, _SEED = range(4)
 """The starts of a search in one reference."""
 
@@ -33,15 +35,17 @@ def search_block(
     takes this block's."""
     best, pair = _inherit(scene, field, rules, block, parent)
     lead = cheaper(best, pair)
-    if lead.cost < costs.negligible(rules) or (rules.trusting and was_split):
+    enough = max(costs.negligible(rules), _PER_CELL * rules.thin * rules.weight * block.size**2)
+    if lead.cost < enough or (rules.trusting and was_split):
         return lead
     alone, hope = Choice(best.mode, BARRED), _THOROUGH_HOPE if rules.thorough else _HOPE
     for reference in range(len(field.distances)):
         if _worth_trying(rules, block, lead.mode, reference):
             found = _start(scene, field, rules, block, reference, lead.mode, singles)
-            is_wide = reference < 2 and rules.stride > 4
+            is_wide = reference < 2 and rules.stride > 4 and (block.size == ROOT or not rules.thin)
             if found.cost < hope * min(best.cost, pair.cost) or is_wide:
-                moves = rules.stride, int64(1), int64(0)
+                stride = rules.stride if is_wide or not rules.thin else _short(rules)
+                moves = stride, int64(1), int64(0)
                 found = _descend(scene, field, rules, block, found, moves)
             fields.put(singles, reference, found.mode)
             alone, best = cheaper(alone, found), cheaper(best, found)
@@ -52,6 +56,11 @@ def search_block(
         if pair.cost < hope * best.cost:
             pair = _refine_pair(scene, field, rules, block, pair)
     return costs.or_flat(scene, field, rules, block, cheaper(best, pair), singles)
+
+
+@kernel(inline=True)
+def _short(rules: Rules) -> int:
+    return max(1 if rules.trusting else 2, rules.finest)
 
 
 @kernel(inline=True)

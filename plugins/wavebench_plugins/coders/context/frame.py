@@ -15,7 +15,7 @@ from wavebench_plugins.coders.context.model import F
 from wavebench_plugins.coders.context.surroundings import Known
 
 Model: TypeAlias = Literal["small", "large", "deep-intra", "deep"]
-_SPARSE = {False: 256, True: 4}
+_SPARSE = {False: 256, True: 2.5}
 """The deep model is not worth its time below a band with fewer than one index in so many: by
 whether the coder may skip."""
 

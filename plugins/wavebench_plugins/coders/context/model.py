@@ -273,29 +273,38 @@ def _mixer(lanes: int) -> Callable[..., None]:
     ) -> None:
         """Run the network and the sign filter over a row of features."""
         n, units = rows.shape[1], len(bias)
+        together = 8 if simd.is_roomy() or lanes == 8 else 4
         for x in range(0, width, lanes):
-            for unit in range(0, units, 8):
+            for unit in range(0, units, together):
                 a, b = simd.splat(bias[unit], lanes), simd.splat(bias[unit + 1], lanes)
                 c, d = simd.splat(bias[unit + 2], lanes), simd.splat(bias[unit + 3], lanes)
-                e, f = simd.splat(bias[unit + 4], lanes), simd.splat(bias[unit + 5], lanes)
-                g, h = simd.splat(bias[unit + 6], lanes), simd.splat(bias[unit + 7], lanes)
+                e = f = g = h = a
+                if together == 8:
+                    e, f = simd.splat(bias[unit + 4], lanes), simd.splat(bias[unit + 5], lanes)
+                    g, h = simd.splat(bias[unit + 6], lanes), simd.splat(bias[unit + 7], lanes)
                 for i in range(FEATURES):
                     v, w = simd.load(rows, i * n + x, lanes), np.uint64(i * units + unit)
                     a, b = a + v * first[w], b + v * first[w + np.uint64(1)]
                     c, d = c + v * first[w + np.uint64(2)], d + v * first[w + np.uint64(3)]
-                    e, f = e + v * first[w + np.uint64(4)], f + v * first[w + np.uint64(5)]
-                    g, h = g + v * first[w + np.uint64(6)], h + v * first[w + np.uint64(7)]
+                    if together == 8:
+                        e, f = e + v * first[w + np.uint64(4)], f + v * first[w + np.uint64(5)]
+                        g, h = g + v * first[w + np.uint64(6)], h + v * first[w + np.uint64(7)]
                 for i, v in enumerate((a, b, c, d, e, f, g, h)):
-                    simd.store(hidden, lanes * (unit + i), simd.maximum(v, 0))
-            for output in range(OUTPUTS):
-                a, b = simd.splat(second[units * OUTPUTS + output], lanes), simd.splat(F(0), lanes)
+                    if i < together:
+                        simd.store(hidden, lanes * (unit + i), simd.maximum(v, 0))
+            for output in range(0, OUTPUTS, 3):  # Each sums its even and its odd units apart.
+                at, b = units * OUTPUTS + output, simd.splat(F(0), lanes)
+                a, c = simd.splat(second[at], lanes), simd.splat(second[at + 1], lanes)
+                e, d, f = simd.splat(second[at + 2], lanes), b, b
                 for i in range(0, units, 2):
-                    a += simd.load(hidden, lanes * i, lanes) * second[i * OUTPUTS + output]
-                    b += (
-                        simd.load(hidden, lanes * (i + 1), lanes)
-                        * second[(i + 1) * OUTPUTS + output]
-                    )
-                simd.store(logits, output * n + x, a + b)
+                    v, w = simd.load(hidden, lanes * i, lanes), np.uint64(i * OUTPUTS + output)
+                    a, c = a + v * second[w], c + v * second[w + np.uint64(1)]
+                    e += v * second[w + np.uint64(2)]
+                    v, w = simd.load(hidden, lanes * (i + 1), lanes), w + np.uint64(OUTPUTS)
+                    b, d = b + v * second[w], d + v * second[w + np.uint64(1)]
+                    f += v * second[w + np.uint64(2)]
+                for i, v in enumerate((a + b, c + d, e + f)):
+                    simd.store(logits, (output + i) * n + x, v)
             a = simd.splat(F(0), lanes)
             for i in range(SIGNS):
                 a += simd.load(rows, (FEATURES + i) * n + x, lanes) * signs[i]

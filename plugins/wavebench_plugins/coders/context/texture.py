@@ -25,6 +25,8 @@ SURCHARGE = 1.03
 """See `trellis.quantise`."""
 _MOST_TRIES, _PATIENT_TRIES = 24, 7
 """After the patient tries, a unit is held once there are codings on both sides of the budget."""
+_LEEWAY = 1.5
+"""How many times finer than its step a frame may be coded, to reach the ``least`` bytes."""
 _SKETCH_SHARES = {(True, False): 0.97, (True, True): 0.82, (False, False): 0.9, (False, True): 0.8}
 """What a final pass spends for each byte of a sketch: by whether it is intra, and deep."""
 _NOTHING = np.zeros(0, F)
@@ -66,9 +68,10 @@ class ContextTexture(TextureCoder):
             return b"", self.decode(b"", layouts)
         search = _Search(self, layouts, values, self._guide(prediction), prediction is None, peak)
         coded = None if step is None else search.attempt(step, step, budget)
-        if coded is None or len(coded.data) > budget:
+        if coded is None or not min(self.least, budget) <= len(coded.data) <= budget:
             guess = step or self.likely_step or _guess(values, budget, self._last_fit)
-            coded, found = search.fit(guess, budget, step or FINEST_STEP)
+            finest = max(guess / _LEEWAY if self.least else step or 0, FINEST_STEP)
+            coded, found = search.fit(guess, budget, finest, coded)
             self._last_fit = None if prediction is None else (found, budget)
         if coded is None or not coded.data:
             return b"", self.decode(b"", layouts)
@@ -167,10 +170,13 @@ class _Search:
             coded.data = arithmetic.finish(coded.coder, buffer)
         return coded
 
-    def fit(self, step: float, budget: int, finest: float) -> tuple[_Coded | None, float]:
+    def fit(
+        self, step: float, budget: int, finest: float, first: _Coded | None = None
+    ) -> tuple[_Coded | None, float]:
         """Return the largest coding found within the budget, and its step.
 
-        Units are 4% apart. Once one is close it stays, and only the weight of a bit moves.
+        ``first`` is the coding at ``step``, if that is known. Units are 4% apart. Once one is close
+        it stays, and only the weight of a bit moves.
         """
         best, best_step, held = None, step, None
         enough = min(0.993 * budget, budget - self.texture.slack)
@@ -179,7 +185,7 @@ class _Search:
         held_slope = 0.7
         for tries in range(_MOST_TRIES):
             step = min(max(step, finest), 4 * self.peak + finest)
-            coded = self.attempt(step, held or step, budget)
+            coded = first if first and not tries else self.attempt(step, held or step, budget)
             size = len(coded.data)
             if size <= budget and (best is None or size > len(best.data)):
                 best, best_step = coded, step
