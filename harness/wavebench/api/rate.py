@@ -61,7 +61,7 @@ class Aim:
     regions: Array | None = field(default=None, compare=False)
     """For each `REGION` of the picture, a factor on the step, from about 0.5 to 2."""
     least: int = 0
-    """If the step leaves the frame's texture below this many bytes, a coder may take a finer one."""
+    """If the step leaves the texture below this many bytes, a coder may take a finer one."""
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,10 @@ Maps are int16 of shape (rows, columns, channels), with a rim of zeros. Sums are
 `winograd` computes the rows whose values are small enough for it, and `direct` the others.
 """
 
-import math
-
 import numpy as np
 
 from wavebench.api import Array
+from wavebench.toolkit.compile.alignment import aligned
 from wavebench.toolkit.compile.jit import kernel
 from wavebench.toolkit.compile.threads import split
 from wavebench.toolkit.convolution import direct, winograd
@@ -27,16 +26,9 @@ __all__ = [
 ]
 
 
-def _aligned(shape: tuple[int, ...]) -> Array:
-    """Return an empty int16 array that starts on a cache line, so that no vector straddles two."""
-    spare = np.empty(math.prod(shape) + 32, np.int16)
-    start = -spare.ctypes.data % 64 // 2
-    return spare[start : start + len(spare) - 32].reshape(shape)
-
-
 def new_map(rows: int, cols: int, channels: int) -> Array:
     """Return zeros, of which ``[1 : rows + 1, 1 : cols + 1]`` is the picture."""
-    out = _aligned((rows + 2, cols + -cols % GROUP + 2, channels))
+    out = aligned((rows + 2, cols + -cols % GROUP + 2, channels), np.int16)
     out.fill(0)
     return out
 
@@ -49,7 +41,7 @@ def packed(weights: Array) -> Array:
     forms = [direct.ordered(weights)]
     if weights.shape[-2:] == (3, 3):
         forms += winograd.prepared(weights)
-    out = _aligned((*weights.shape[:-4], sum(form.shape[-1] for form in forms)))
+    out = aligned((*weights.shape[:-4], sum(form.shape[-1] for form in forms)), np.int16)
     return np.concatenate(forms, axis=-1, out=out)
 
 
@@ -87,7 +79,7 @@ def layer(
 ) -> Array:
     """Return a map's convolution, clipped to ``limits``, on top of that map if it ``adds``."""
     rows = len(source) - 2
-    out, skip = _aligned((*source.shape[:2], CHANNELS)), source[: len(source) * adds]
+    out, skip = aligned((*source.shape[:2], CHANNELS), np.int16), source[: len(source) * adds]
     out[0] = out[-1] = out[:, 0] = out[:, cols + 1 :] = 0
 
     def work(first: int, stop: int) -> None:

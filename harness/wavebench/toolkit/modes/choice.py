@@ -22,8 +22,6 @@ _KNEE = 0.3
 """The size of error, in steps, from which the residual will take care of it."""
 _SHRINK = 4
 _FARTHEST = 96
-_FAR = 4
-"""A pruned search has blocks of one cell only from this many frames to the first reference."""
 
 
 @dataclass(frozen=True)
@@ -57,17 +55,14 @@ class ModeChoice:
 
         A ``quick`` search is the first alone, in two references. A ``started`` one leaves it out,
         if one pass follows. Passes after the first are thorough, unless the search may ``prune``.
-        It then samples large blocks, keeps close to the blocks of the pass before, and spends less
-        on a frame the nearer its references are.
+        It then samples large blocks, keeps close to the blocks of the pass before, and makes only
+        the first pass for a frame between two neighbours.
         """
         references = references[: 2 if self.quick else None]
         field = self.field._replace(distances=self.field.distances[: len(references)])
         stacks, (rows, cols) = [matching.phases(plane) for plane in references], field.order.shape
         seeds = np.zeros((len(stacks), -(-rows // 4), -(-cols // 4), 2), np.int64)
-        nearest = field.distances[:2].tolist()
-        if prune and abs(nearest[0]) < _FAR:
-            block = max(block, 2 * CELL)
-        if self.quick or (prune and not self.started and nearest == [1, -1]):
+        if self.quick or (prune and not self.started and field.distances[:2].tolist() == [1, -1]):
             passes = 0
         rules = self._rules(block, precision)._replace(seeds=seeds, thin=prune)
         if not (self.started and passes == 1):

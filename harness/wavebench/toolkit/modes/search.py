@@ -24,6 +24,8 @@ from wavebench.toolkit.modes.offers import Offers, keep_own, take_cheapest
 __all__ = ["Rules", "search_pass"]
 
 _FREE = Offers(np.zeros((0, 0, 0, 2), np.int64), False)
+_LION = 0.4
+"""A quarter with more than this share of its block's cost may hold a small thing that moves."""
 _UNSEEN, _QUARTERS, _UNSPLIT = -1, 4, 5
 """A block's progress: before its quarters, after all of them, or with no need of them."""
 
@@ -140,10 +142,11 @@ def _search_root(
 
 @kernel(inline=True)
 def _worth_splitting(rules: Rules, path: _Path, depth: int, whole: Choice) -> bool:
-    if depth and rules.trusting and path.was_whole[depth - 1]:
-        return False
-    if depth and rules.hasty and whole.mode == fields.mode_at(path.mode, depth - 1):
-        return False
+    if depth and not (rules.thin and whole.cost > _LION * path.cost[depth - 1]):
+        if rules.trusting and path.was_whole[depth - 1]:
+            return False
+        if rules.hasty and whole.mode == fields.mode_at(path.mode, depth - 1):
+            return False
     return ROOT >> depth > rules.smallest and whole.cost > 2 * costs.negligible(rules)
 
 

@@ -58,8 +58,7 @@ def full_search(
     settings = height, width, block, search, criterion == "ssd", vectors
 
     def work(first: int, stop: int) -> None:
-        taps = (count + 1) * block * block
-        scratch = np.empty(taps, np.int16), np.empty(taps, np.int64)
+        scratch = np.empty(block * block, np.int16), np.empty(block * block, np.int64)
         kernels.search_blocks(
             planes[0], planes[1], means[0], means[1], *settings, *scratch, first, stop
         )

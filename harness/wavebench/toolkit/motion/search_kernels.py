@@ -19,7 +19,7 @@ _NO_COST = 1 << 60
 _OUT = 1 << 30
 _BEYOND = np.repeat(np.array([0, _OUT], np.int32), 32)
 """The cost that candidates start with: lanes beyond the range are out at once."""
-_MANY, _ACROSS = 12, np.arange(16)
+_MANY = 20
 _KEEP = np.repeat(np.array([-1, 0], np.int16), 16)
 
 
@@ -215,14 +215,14 @@ def _block_cost(
 
 
 @kernel(inline=True)
-def _macroblock_cost(current: Array, reference: Array, at: int, shift: int, limit: int) -> int:
-    """`_block_cost` for the usual case: absolute differences over 16x16 samples."""
-    (bands, tall, pitch), cost = current.shape, 0
+def _macroblock_cost(own: Array, reference: Array, at: int, limit: int) -> int:
+    """`_block_cost` for the usual case: absolute differences from 16x16 samples in each band."""
+    (bands, tall, pitch), cost = reference.shape, 0
     for band in range(bands):
         part = simd.splat(np.int16(0), 16)
         for y in range(16):
-            start = at + (band * tall + y) * pitch
-            part += abs(simd.load(current, start, 16) - simd.load(reference, start + shift, 16))
+            row = simd.load(reference, at + (band * tall + y) * pitch, 16)
+            part += abs(row - simd.load(own, 256 * band + 16 * y, 16))
         cost += simd.total(simd.convert(simd.convert(part, np.uint16), np.int32))
         if cost > limit:
             break
@@ -255,19 +255,22 @@ def _many(lanes: int) -> bool:
 
 
 @kernel
-def _list_taps(current: Array, at: int, values: Array, offsets: Array) -> int:
-    """List the samples of a macroblock in all bands, and return their number."""
-    bands, tall, pitch = current.shape
-    across = simd.load(_ACROSS, 0, 16)
+def _macroblock_row(own: Array, reference: Array, origin: int, limit: int) -> Any:
+    """`_macroblock_cost` for 32 candidates in a row, until all pass ``limit``."""
+    (bands, tall, pitch), costs = reference.shape, simd.splat(np.int32(0), 32)
     for band in range(bands):
         for y in range(16):
-            place, to = (band * tall + y) * pitch, 256 * band + 16 * y
-            simd.store(values, to, simd.load(current, at + place, 16))
-            simd.store(offsets, to, across + place)
-    return 256 * bands
+            place, part = (band * tall + y) * pitch, simd.splat(np.int16(0), 32)
+            for x in range(16):
+                value = own[np.uint64(256 * band + 16 * y + x)]
+                part += abs(value - simd.load(reference, origin + place + x, 32))
+            costs += simd.convert(simd.convert(part, np.uint16), np.int32)
+            if y & 1 and not simd.at_most(costs, limit):
+                return costs
+    return costs
 
 
-@kernel
+@kernel(allocates=True)
 def search_blocks(
     current: Array,
     reference: Array,
@@ -285,7 +288,8 @@ def search_blocks(
     stop: int,
 ) -> None:
     """Match whole blocks. The 4x4 means of band 0 bound each cost from below."""
-    pitch = current.shape[2]
+    bands, tall, pitch = current.shape
+    own = np.empty(256 * bands, np.int16)
     for row in range(first, stop):
         rows = min(block, height - row * block)
         for column in range(vectors.shape[1]):
@@ -296,9 +300,11 @@ def search_blocks(
                 for x in range(0, count - 3, 4):
                     values[boxes], offsets[boxes] = current_means[top + y, left + x], y * pitch + x
                     boxes += 1
-            best, best_rank, listed = _NO_COST, 0, 0
+            best, best_rank = _NO_COST, 0
             usual = rows == 16 and count == 16 and not squared
-            whole = usual and len(values) >= boxes + 256 * len(current)
+            for line in range(16 * bands * usual):
+                samples = simd.load(current, at + ((line >> 4) * tall + (line & 15)) * pitch, 16)
+                simd.store(own, 16 * line, samples)
             for line in range(-3, 2 * search + 1):
                 for span in range(-search, search + 1 if line >= 0 else 1 - search, 32):
                     if line < 0:
@@ -313,11 +319,8 @@ def search_blocks(
                         bounds = _row_costs(reference_means, origin, values, offsets, boxes, most)
                         lanes = min(search + 1 - start, 32)
                         alive = simd.at_most(bounds, most) & (1 << lanes) - 1
-                        if whole and _many(alive):
-                            if not listed:
-                                listed = _list_taps(current, at, values[boxes:], offsets[boxes:])
-                            taps = values[boxes:], offsets[boxes:], listed, min(best, _OUT)
-                            costs = _row_costs(reference, origin, *taps)
+                        if usual and _many(alive):
+                            costs = _macroblock_row(own, reference, origin, min(best, _OUT))
                             alive &= simd.at_most(costs, min(best, _OUT))
                             if alive:
                                 least = simd.least(costs + simd.load(_BEYOND, 32 - lanes, 32))
@@ -331,7 +334,7 @@ def search_blocks(
                         if limit < 0:
                             continue
                         if usual:
-                            cost = _macroblock_cost(current, reference, at, shift, limit)
+                            cost = _macroblock_cost(own, reference, at + shift, limit)
                         else:
                             size = rows, count, squared
                             cost = _block_cost(current, reference, at, shift, *size, limit)
@@ -348,8 +351,8 @@ def search_samples(*arguments: Any) -> None:
     """
     values, offsets, costs, first, stop = arguments[8:]
     rows = 2 * arguments[6] + 1
-    sieve = Sieve(values, offsets, np.tile(costs, (rows, 1)), np.empty(rows, np.int64))
-    arguments = (*arguments[:8], sieve, first, stop)
+    sieve = Sieve(values, offsets, np.empty((rows, len(costs)), np.int32), np.empty(rows, np.int64))
+    arguments = (*arguments[:8], sieve, np.empty((2, len(values)), np.int64), first, stop)
     _search_samples(*arguments)
 
 
@@ -364,6 +367,7 @@ def _search_samples(
     search: int,
     vectors: Array,
     sieve: Sieve,
+    work: Array,
     first: int,
     stop: int,
 ) -> None:
@@ -372,16 +376,24 @@ def _search_samples(
     A tap's value is ``current[start + (top >> shift) * pitch + (left >> shift)]``.
     """
     tall, pitch, (values, offsets, costs, alive) = reference.shape[1], reference.shape[2], sieve
+    places, strides, count = work[0], work[1], 0
     for row in range(first, stop):
         for column in range(vectors.shape[1]):
-            top, left, count = row * block, column * block, 0
-            for tap in range(len(taps)):
-                y, x, shift = taps[tap, 1], taps[tap, 2], taps[tap, 5]
-                if top + y < height and left + x < width:
-                    index = taps[tap, 3] + (top >> shift) * taps[tap, 4] + (left >> shift)
-                    values[count] = current[index]
-                    offsets[count] = (taps[tap, 0] * tall + y) * pitch + x
-                    count += 1
+            top, left = row * block, column * block
+            if column and left + block <= width:  # The same taps as before, one block on.
+                for tap in range(count):
+                    places[tap] += strides[tap]
+                    values[tap] = current[np.uint64(places[tap])]
+            else:
+                count = 0
+                for tap in range(len(taps)):
+                    y, x, shift = taps[tap, 1], taps[tap, 2], taps[tap, 5]
+                    if top + y < height and left + x < width:
+                        index = taps[tap, 3] + (top >> shift) * taps[tap, 4] + (left >> shift)
+                        values[count], places[count] = current[index], index
+                        offsets[count] = (taps[tap, 0] * tall + y) * pitch + x
+                        strides[count] = block >> shift
+                        count += 1
             best, coarse = (int64(_OUT), int64(0)), min(count // 8 + 15 & -16, count)
             for start in range(-search, search + 1, 32):
                 at, corner = top * pitch + search + left + start, (-search, start)

@@ -9,6 +9,7 @@ import numpy as np
 from wavebench.api import Array, BlockMotion, Motion, Pyramid, Shape, StreamError, band_level
 from wavebench.toolkit.coding import arithmetic
 from wavebench.toolkit.coding.arithmetic import INTEGER_MODELS, Coder
+from wavebench.toolkit.compile import simd
 from wavebench.toolkit.compile.jit import kernel
 from wavebench.toolkit.motion.interpolation import PHASES, clamp, in_phases
 from wavebench.toolkit.wavelets import band_grid, dwt_layout
@@ -73,7 +74,14 @@ def compensate_subbands(reference: Pyramid | Array, motion: SubbandMotion) -> Py
     for index, (source, band) in enumerate(zip(sources, result.bands, strict=True)):
         level, (y, x, _) = band_level(index, levels), band_grid(index, levels)
         placing = (y, x, level, 0) if redundant else (0, 0, 0, level)
-        _move_blocks(source, vectors[index], *motion.block, level, *placing, band)
+        _move_blocks(
+            np.ascontiguousarray(source, np.float32),
+            vectors[index],
+            *motion.block,
+            level,
+            *placing,
+            band,
+        )
     return result
 
 
@@ -103,6 +111,11 @@ def _move_blocks(
             inside = 0 <= y < height - (rows - 1 << spread) and 0 <= x < width - (
                 cols - 1 << spread
             )
+            if inside and not down | right and spread == 1 and cols == 8 and x + 16 <= width:
+                for i in range(rows):
+                    both = simd.load(source, (y + 2 * i) * width + x, 16)
+                    simd.store(out, (first_i + i) * out.shape[1] + first_j, simd.evens(both))
+                continue
             if inside and not down | right:
                 for i in range(rows):
                     line, to = np.uint64(y + (i << spread)), np.uint64(first_i + i)
