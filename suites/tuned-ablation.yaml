@@ -7,7 +7,11 @@ anchor: all-tools
 methods:
   - {name: all-tools, base: tuned-random-access}
   - {name: no-cascade, base: all-tools, scheme.cascade: false}
-  - {name: no-future-frames, base: tuned-low-delay, loop_filter: [neural, wiener]}
+  - {name: no-regions, base: all-tools, rate_control.regions: false}
+  - {name: hasty-draft, base: all-tools, rate_control.hasty: true}
+  - {name: thorough-search, base: all-tools, estimator.passes: 3}
+  - {name: no-future-frames, base: tuned-low-delay, loop_filter: [neural, wiener],
+     rate_control: {name: cascade, regions: true}}
   - {name: two-references, base: all-tools, scheme.references: 2}
   - {name: no-bi-prediction, base: all-tools, scheme.bi: false}
   - {name: no-intra-blocks, base: all-tools, scheme.intra: false}

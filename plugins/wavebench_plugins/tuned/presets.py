@@ -44,7 +44,7 @@ def for_video(
         },
         # Low delay's default is the baseline for learned loop filters, so it has none itself.
         "medium": {**_search(), **_coder("deep-intra"), **(_filters() if reorders else {})},
-        "slow": {**_search(passes=4), **(_FLOW if reorders else {}), **_BEST},
+        "slow": {**_search(passes=3), **(_FLOW if reorders else {}), **_BEST},
     }
     for preset in presets.values() if reorders else ():
         preset["scheme.lanes"] = 2

@@ -70,6 +70,8 @@ class Cascade(RateControl):
         def run_pass(control: Control) -> None:
             done = steered_pass(job, control, lambda turn, aim: amended(turn, aim, control))
             if control.draft:
+                for coded in done:
+                    control.sizes[coded.turn.frame] *= _final_share(coded, format.pixels)
                 inheritance.measured(done, format.bit_depth)
                 regions.update(_regional_steps(done) if by_region else ())
 
@@ -84,6 +86,15 @@ class Cascade(RateControl):
         is_low = conditions is not None and conditions.delay == "low"
         offsets = _LOW_DELAY_OFFSETS if is_low else _RANDOM_ACCESS_OFFSETS
         return job.step * 2 ** (offsets[min(turn.layer, len(offsets) - 1)] / 6)
+
+
+def _final_share(drafted: CodedFrame, pixels: int) -> float:
+    """Return the part of a drafted size that the final pass will need, by a fit to training clips.
+
+    Its better motion and its filters save most where a predicted frame is small.
+    """
+    share = 1.1 * (8 * drafted.size / pixels) ** 0.09
+    return min(max(share, 0.7), 1.05) if drafted.inherited else 1.0
 
 
 def _near(aim: Aim, expected: float) -> Aim:
