@@ -30,6 +30,7 @@ _AMPLE = 3
 """A frame sends its regions' steps only if it is expected to take this many bytes for each."""
 _NEAR = 1.25
 """The factor by which an intra frame may miss its expected size."""
+_MOSTLY = 0.65
 _SAMPLING = 4
 """A hasty draft codes one in so many of the frames that predict no other."""
 
@@ -61,7 +62,7 @@ class Cascade(RateControl):
             if control.draft:
                 return replace(aim, optional=turn.frame in optional)
             expected, steps = control.expected[turn.frame], regions.get(turn.frame)
-            # A frame that fills its share is coded several times.
+            # A frame that fills its share may be coded several times, which haste does without.
             if not turn.references and turn != job.turns[-1] and (self.hasty or not aim.fill):
                 aim = _near(aim, expected)
             ample = steps is not None and expected > _AMPLE * steps.size
@@ -70,8 +71,8 @@ class Cascade(RateControl):
         def run_pass(control: Control) -> None:
             done = steered_pass(job, control, lambda turn, aim: amended(turn, aim, control))
             if control.draft:
-                for coded in done:
-                    control.sizes[coded.turn.frame] *= _final_share(coded, format.pixels)
+                intra = [turn.frame for turn in job.turns if not turn.references]
+                _discount(control.sizes, intra, format.pixels)
                 inheritance.measured(done, format.bit_depth)
                 regions.update(_regional_steps(done) if by_region else ())
 
@@ -88,13 +89,15 @@ class Cascade(RateControl):
         return job.step * 2 ** (offsets[min(turn.layer, len(offsets) - 1)] / 6)
 
 
-def _final_share(drafted: CodedFrame, pixels: int) -> float:
-    """Return the part of a drafted size that the final pass will need, by a fit to training clips.
+def _discount(sizes: Array, intra: list[int], pixels: int) -> None:
+    """Take off a draft's sizes what better motion and the filters will save: most in small frames.
 
-    Its better motion and its filters save most where a predicted frame is small.
+    It is a fit to training clips. Where intra frames take most bytes, the others keep the margin.
     """
-    share = 1.1 * (8 * drafted.size / pixels) ** 0.09
-    return min(max(share, 0.7), 1.05) if drafted.inherited else 1.0
+    if sizes[intra].sum() < _MOSTLY * sizes.sum():
+        shares = (1.1 * (8 * sizes / pixels) ** 0.09).clip(0.7, 1.05)
+        shares[intra] = 1
+        sizes *= shares
 
 
 def _near(aim: Aim, expected: float) -> Aim:
