@@ -71,8 +71,8 @@ class Cascade(RateControl):
         def run_pass(control: Control) -> None:
             done = steered_pass(job, control, lambda turn, aim: amended(turn, aim, control))
             if control.draft:
-                intra = [turn.frame for turn in job.turns if not turn.references]
-                _discount(control.sizes, intra, format.pixels)
+                if low_delay:  # With random access, it gains nothing.
+                    _discount(control.sizes, job.turns, format.pixels)
                 inheritance.measured(done, format.bit_depth)
                 regions.update(_regional_steps(done) if by_region else ())
 
@@ -89,11 +89,12 @@ class Cascade(RateControl):
         return job.step * 2 ** (offsets[min(turn.layer, len(offsets) - 1)] / 6)
 
 
-def _discount(sizes: Array, intra: list[int], pixels: int) -> None:
+def _discount(sizes: Array, turns: Sequence[Turn], pixels: int) -> None:
     """Take off a draft's sizes what better motion and the filters will save: most in small frames.
 
     It is a fit to training clips. Where intra frames take most bytes, the others keep the margin.
     """
+    intra = [turn.frame for turn in turns if not turn.references]
     if sizes[intra].sum() < _MOSTLY * sizes.sum():
         shares = (1.1 * (8 * sizes / pixels) ** 0.09).clip(0.7, 1.05)
         shares[intra] = 1

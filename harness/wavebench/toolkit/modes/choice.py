@@ -68,7 +68,7 @@ class ModeChoice:
         if not (self.started and passes == 1):
             for seed, plane, distance in zip(seeds, references, field.distances, strict=False):
                 seed[:] = coarse_vectors(self.current.luma, plane, abs(int(distance)))
-            smallest = max(rules.smallest, 2 if passes or self.quick else 1)
+            smallest = max(rules.smallest, 2 if passes or self.quick or prune else 1)
             rough = rules._replace(smallest=smallest, stride=8, hasty=self.quick or prune)
             search_pass(self._scene(stacks, 0), field, rough)
         for number in range(passes):
