@@ -61,6 +61,7 @@ VARIANTS = {
         {"base": "tuned-random-access", "scheme.preset": "slow", "scheme.gop": 8},
         Scene(53, 37, "420", frames=17),
     ),
+    "tuned-regions": ("tuned-random-access", Scene(150, 100, "420", frames=6)),
     "still": ("tuned-intra", Scene(99, 75, "420", frames=1)),
     "hosted-post-filter": ({"base": "spiht3d", "post_filter": ["wiener", "wiener"]}, SCENE),
 }

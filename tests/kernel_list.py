@@ -122,6 +122,12 @@ TWINS = {
         "test_a_folded_mesh_matches_the_plain_rasteriser": "toolkit.motion.mesh: _rasterise",
         "test_samples_outside_the_mesh_take_the_nearest_vector": "toolkit.motion.mesh: _fill_gaps",
     },
+    "toolkit/test_regions.py": {
+        "test_the_levels_match_their_twin_and_come_close": "toolkit.loops.regions: _code_levels",
+        "test_sources_and_importances_match_their_twins": (
+            "toolkit.loops.propagation: _add_cells _pass_back"
+        ),
+    },
     "toolkit/test_search.py": {
         "test_pruned_search_equals_the_plain_one": (
             "toolkit.motion.search_kernels: quantise box_means search_blocks"

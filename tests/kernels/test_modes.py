@@ -91,6 +91,19 @@ def test_the_cost_of_the_error_as_it_stands():
     assert matching.remainder(scene, AREA) == pytest.approx(expected, rel=0.01)
 
 
+@pytest.mark.parametrize(("thinning", "firsts"), [(1, "0000"), (2, "1010"), (4, "1230")])
+def test_a_thinned_area_measures_staggered_tiles(thinning, firsts):
+    error, full = (REFERENCES[0] - REFERENCES[1])[:64, :64], np.full(64, 32767, np.int16)
+    scene = choice_for(REFERENCES[0], patchwork(0))._scene(stacks(), 0)
+    target = np.zeros((matching.SPAN,) * 2, np.int16)
+    target[:64, :64] = matching.SCALE * REFERENCES[0][:64, :64]
+    area = matching.Area(0, 0, 64, 64, 64, full, full, thinning)
+    found = matching.mismatch(scene, area, target.ravel(), (1, 0, 0, NONE, 0, 0), 1e30)
+    tiles = np.arange(8)[:, None] % thinning == [*map(int, firsts)]
+    expected = thinning * plain.error_cost(error * np.kron(tiles, np.ones((8, 16))), scene.knee)
+    assert found == pytest.approx(expected, rel=0.01)
+
+
 @pytest.mark.parametrize("reach", [0, 8])
 @pytest.mark.parametrize("binding", [None, False, True])
 def test_a_pass_leaves_the_frame_less_its_prediction(binding, reach):

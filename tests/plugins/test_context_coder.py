@@ -133,3 +133,11 @@ def test_a_budget_is_filled_at_high_rates_from_any_first_step(likely, gain):
         coder = ContextCoder().open()
         coder.likely_step = likely
         assert 0.97 * budget <= len(coder.encode([pyramid], budget)[0]) <= budget
+
+
+def test_a_step_that_leaves_fewer_than_the_least_bytes_gives_way():
+    pyramids = [dwt(texture((64, 64)) - 128)]
+    plain, coder = ContextCoder().open(), ContextCoder().open()
+    size = len(plain.encode(pyramids, 9000, 30.0)[0])
+    coder.least, coder.slack = int(1.2 * size), int(0.3 * size)
+    assert coder.least <= len(coder.encode(pyramids, int(1.5 * size), 30.0)[0]) <= 1.5 * size

@@ -31,6 +31,8 @@ def test_a_recipe_is_laid_over_its_preset():
     assert filters(resolve("slow", loop_filter=None)) == []
     assert filters(resolve("slow", **{"scheme.loop_filter": False})) == []
     assert "pre_filter" not in resolve("slow", **{"scheme.prefilter": False})
+    assert resolve("slow").rate_control.regions
+    assert not resolve("slow", **{"scheme.cascade": False}).rate_control.enabled
     small = resolve("slow", **{"entropy_coder.model": "small"})
     assert codec.resolve(small.to_dict()).entropy_coder.model == "small"
 
@@ -42,7 +44,7 @@ def test_without_a_preset_a_method_has_the_tools_of_the_first_release():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_slow_gives_more_quality_than_fast(method):
-    clip = open_sequence(SequenceSpec("demo", frames=3, luma=True))
+    clip = open_sequence(SequenceSpec("demo", frames=5, luma=True))
     fast, slow = (
         round_trip(clip, {"base": method, "scheme.preset": preset}, 0.3)[1]
         for preset in ("fast", "slow")
