@@ -12,6 +12,7 @@ import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
 import wavebench
@@ -33,7 +34,7 @@ def label(axes, places):
     axes.figure.draw_without_rendering()
     taken = [Bbox([at - 5, at + 5]) for at in axes.transData.transform(list(places.values()))]
     for method, place in places.items():
-        for offset, side in (((7, -3), "left"), ((0, 7), "center"), ((0, -15), "left")):
+        for offset, side in (((7, -3), "left"), ((0, 7), "center"), ((0, -15), "center")):
             text = axes.annotate(method, place, offset, textcoords="offset points", ha=side)
             if not text.get_window_extent().count_overlaps(taken) or offset[1] == -15:
                 break
@@ -58,8 +59,11 @@ def main(results, anchor, picture, *imports):
         places[method] = time, rate
     axes.set_xlabel("Encoding time on one core (microseconds a pixel)")
     axes.set_ylabel(f"BD-rate against {anchor} (%)")
-    axes.set_xlim(0, 1.25 * axes.get_xlim()[1])
-    axes.margins(y=0.1)
+    axes.set_xscale("log")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.margins(0.15, 0.1)
     axes.grid(alpha=0.3)
     label(axes, places)
     figure.savefig(picture)

@@ -28,7 +28,7 @@ from wavebench.toolkit.loops.prediction import Guide, Prediction
 
 RATIO, MOST = 1.25, 3
 """A region's step is the frame's times ``RATIO ** level``, for levels from -MOST to MOST."""
-_GAINS = np.float32([1.953125, 1.5625, 1.25, 1, 0.8, 0.64, 0.512])
+_GAINS = np.array([1.953125, 1.5625, 1.25, 1, 0.8, 0.64, 0.512], np.float32)
 _HOLD = 0.75
 """A level that is wanted within this of its neighbour's takes that one, which costs less."""
 PRIORS = (0.25, 0.6, 0.3, 0.5, 0.85, 0.15)
