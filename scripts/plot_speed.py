@@ -63,7 +63,7 @@ def main(results, anchor, picture, *imports):
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.margins(0.15, 0.1)
+    axes.margins(0.22, 0.1)
     axes.grid(alpha=0.3)
     label(axes, places)
     figure.savefig(picture)

@@ -38,9 +38,9 @@ def for_video(
     presets: dict[str, Preset] = {
         "fast": {
             "scheme.references": 2,
-            **_search(prune=True),
+            "estimator": {"name": "quadtree", "prune": True},
             **_coder("deep-intra", skip=True),
-            "loop_filter": {"name": "wiener", "layers": 1},
+            "loop_filter": {"name": "wiener", "layers": 0},
         },
         # Low delay's default is the baseline for learned loop filters, so it has none itself.
         "medium": {**_search(), **_coder("deep-intra"), **(_filters() if reorders else {})},
