@@ -184,10 +184,10 @@ class TextureCoder:
 
     slack: int = 0
     """Set by the loop: the next `encode` that fills a budget may leave this many bytes unused."""
-    least: int = 0
-    """Given a step, `encode` may take a finer one rather than write fewer bytes than this."""
     likely_step: float | None = None
     """Likewise: the step that the rate control expects to fill it, if it has one in mind."""
+    least: int = 0
+    """Likewise: `encode` may take a finer step rather than write fewer bytes than this."""
 
     def __init__(self, coder: EntropyCoder) -> None:
         self.coder = coder

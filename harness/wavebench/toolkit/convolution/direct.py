@@ -13,7 +13,7 @@ CHANNELS = 32
 SHIFT = 11
 """The bits after a weight's binary point."""
 GROUP = 4
-"""The most columns that are computed together. A map has room for a whole number of groups."""
+"""A map has room for a multiple of this many columns, so tiles may reach past the picture."""
 LARGEST = (1 << 14) - 1
 
 

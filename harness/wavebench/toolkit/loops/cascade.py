@@ -31,6 +31,7 @@ _AMPLE = 3
 _NEAR = 1.25
 """The factor by which an intra frame may miss its expected size."""
 _MOSTLY = 0.65
+"""The share of a draft's bytes in intra frames from which `_discount` leaves it as it is."""
 _SAMPLING = 4
 """A hasty draft codes one in so many of the frames that predict no other."""
 

@@ -149,8 +149,8 @@ def constant_quality(
         run_pass(control)
         drafts, finals = drafts + control.draft, finals + (not control.draft)
         finest = bool(control.steps.max() <= FINEST_STEP)
-        landed = _landed(control, budget, hasty or finals > 1)
-        if not control.draft and (drafts == 0 or finest or finals == _MOST_FINALS or landed):
+        last = drafts == 0 or finest or finals == _MOST_FINALS
+        if not control.draft and (last or _landed(control, budget, hasty or finals > 1)):
             job.count("passes", drafts + finals)
             return
         usual = _usual_elasticities(control.sizes, job.clip.format.pixels)
